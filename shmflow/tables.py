@@ -1,0 +1,103 @@
+"""The result tables: the one place that says which columns exist.
+
+The monitor fills these tables, stores keep them, and views and ``shmflow export`` read them. Values
+are SI, angles are degrees, times are UTC nanoseconds. Columns may be added, never renamed.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+__all__ = ["ALERTS", "TABLES", "WINDOW_TABLES", "ColumnType", "Row", "Table", "WindowResult"]
+
+ColumnType = Literal["time", "text", "number", "flag", "curve"]
+"""A ``curve`` is a one-dimensional array of numbers, kept to single precision."""
+
+Row = Mapping[str, Any]
+"""A column that is left out, None or NaN is empty."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    key: tuple[str, ...]
+    """The columns that tell rows apart: within one window, for a window table."""
+    columns: Mapping[str, ColumnType]
+
+
+@dataclass(frozen=True)
+class WindowResult:
+    """All that the analysis of one window gives. It is stored whole or not at all."""
+
+    start: int
+    fingerprint: str
+    """Names the model and the method that made it."""
+    stamp: str
+    """Names the samples that it was made from, so that late data can be noticed."""
+    tables: Mapping[str, Sequence[Row]]
+    """Rows by table name, without ``start`` and ``fingerprint``."""
+
+
+def _typed(kind: ColumnType, names: str) -> dict[str, ColumnType]:
+    return dict.fromkeys(names.split(), kind)
+
+
+def _window_table(name: str, key: str, *groups: Mapping[str, ColumnType]) -> Table:
+    columns = _typed("time", "start") | _typed("text", key)
+    for group in groups:
+        columns |= group
+    return Table(name, tuple(key.split()), columns | _typed("text", "fingerprint"))
+
+
+_WIND = _window_table(
+    "wind",
+    "sensor",
+    _typed("flag", "selected"),
+    _typed(
+        "number",
+        """speed direction yaw inclination sigma_u sigma_v sigma_w gust gust_factor
+        intensity_u intensity_v intensity_w scale_u scale_v scale_w friction_velocity
+        kinetic_energy fit_sigma_u fit_sigma_v fit_sigma_w fit_scale_u fit_scale_v fit_scale_w
+        fit_slope_u fit_slope_v fit_slope_w""",
+    ),
+)
+_RESPONSE = _window_table(
+    "response",
+    "sensor",
+    _typed("number", "measured_rms predicted_rms low high"),
+    _typed("text", "verdict cause evidence"),
+    _typed("number", "measured_mean predicted_mean measured_peak"),
+)
+_MODES = _window_table(
+    "modes",
+    "mode",
+    _typed(
+        "number",
+        """frequency damping damping_low damping_high predicted_frequency predicted_damping
+        frequency_low frequency_high amplitude duration""",
+    ),
+    _typed("text", "reason"),
+)
+_QUALITY = _window_table(
+    "quality",
+    "sensor",
+    _typed("number", "availability"),
+    _typed("text", "flags"),
+    _typed("number", "rate"),
+)
+_LIMITS = _window_table(
+    "limits", "sensor statistic", _typed("number", "value warning alarm"), _typed("text", "level")
+)
+_SPECTRA = _window_table("spectra", "sensor quantity", _typed("curve", "frequency density"))
+
+ALERTS = Table(
+    "alerts",
+    ("rule", "target", "start"),
+    _typed("text", "rule target level")
+    | _typed("time", "start end")
+    | _typed("text", "message fingerprint"),
+)
+WINDOW_TABLES: Mapping[str, Table] = {
+    table.name: table for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA)
+}
+TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS}
