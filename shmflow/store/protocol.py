@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import pandas as pd
 
@@ -37,6 +37,7 @@ class Store(Protocol):
 
     Times are UTC nanoseconds and ranges are [start, end), open where None. A failure raises
     :class:`shmflow.errors.StoreError`; an empty answer always means that there is no data.
+    A window is in a range when its start is.
     """
 
     def bridges(self) -> list[str]:
@@ -48,7 +49,10 @@ class Store(Protocol):
     def read_samples(
         self, bridge: str, channels: Collection[str], start: int, end: int
     ) -> dict[str, Series]:
-        """A series for every channel asked for, empty where there are no samples."""
+        """A series for every channel asked for, empty where there are no samples.
+
+        Channels with equal times may share one array of them, so times are not to be changed.
+        """
 
     def sample_stamps(
         self, bridge: str, start: int | None = None, end: int | None = None
@@ -77,12 +81,22 @@ class Store(Protocol):
         """The current rows of a table in :mod:`shmflow.tables`, or those of one ``fingerprint``.
 
         Rows come by ``start``, then in the order written, with every column of the table. Times
-        are ``datetime64[ns, UTC]``. Empty is NaN for a number, "" for text, NaT for a time and an
-        empty array for a curve. Alerts are those that overlap the range; an open one has no end.
+        are ``datetime64[ns, UTC]``. Empty is NaN for a number, "" for text, False for a flag, NaT
+        for a time and an empty array for a curve. Alerts are those that overlap the range; an open
+        one has no end.
         """
 
     def write_alerts(self, bridge: str, alerts: Sequence[Row], since: int | None = None) -> None:
-        """Replace the alerts that start at or after ``since``, whole or not at all."""
+        """Replace the alerts that start at or after ``since``, whole or not at all.
+
+        An earlier one among ``alerts`` replaces the stored alert of the same key.
+        """
 
     def close(self) -> None:
         """Release connections."""
+
+    def __enter__(self) -> Self:
+        """The store itself, to be closed on leaving the block."""
+
+    def __exit__(self, *exception: object) -> None:
+        """Close the store."""

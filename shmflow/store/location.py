@@ -1,0 +1,24 @@
+"""From what the user gave as ``--store`` to an open store."""
+
+import re
+from pathlib import Path
+
+from shmflow.errors import StoreError
+from shmflow.store.embedded import EmbeddedStore
+from shmflow.store.protocol import Store
+
+# Path() folds "//" into "/", so an address that has been through it keeps one slash only.
+_ADDRESS = re.compile(r"\s*(https?(?=:[/\\])|[a-z][a-z0-9+.-]+(?=://))", re.IGNORECASE)
+
+
+def open_store(location: str | Path, *, create: bool = False) -> Store:
+    """Open the store at ``location``. With ``create``, make it if it is not there yet."""
+    if address := _ADDRESS.match(str(location)):
+        # Only the scheme is repeated: any other part may hold a password or a token.
+        raise StoreError(
+            f"a store at an address ({address[1]}://...) is not supported in this release. "
+            "Give a folder instead."
+        )
+    if not str(location).strip():
+        raise StoreError("the store's location is empty. Give a folder.")
+    return EmbeddedStore(Path(location), create=create)
