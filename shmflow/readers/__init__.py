@@ -1,0 +1,7 @@
+"""Logger files as blocks of samples. What cannot be read with certainty is refused."""
+
+from shmflow.readers.formats import open_record
+from shmflow.readers.record import NoChannelsError, ReadOptions, Record, Rows
+from shmflow.readers.staging import Staging
+
+__all__ = ["NoChannelsError", "ReadOptions", "Record", "Rows", "Staging", "open_record"]
