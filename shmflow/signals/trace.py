@@ -1,0 +1,85 @@
+"""Evenly spaced samples with holes, and how logged samples become them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shmflow.arrays import BoolArray, FloatArray
+from shmflow.clock import SECOND
+from shmflow.signals.series import Series
+
+# Below this many samples the spacing says nothing about the logger's rate.
+_FEWEST_SAMPLES = 8
+# A few samples close together must not ask for a grid of billions.
+_MOST_SLOTS_PER_SAMPLE = 1000
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Sample ``k`` was taken ``offset + k / rate`` seconds into the period. NaN marks a hole."""
+
+    values: FloatArray
+    rate: float
+    offset: float = 0.0
+
+    @property
+    def times(self) -> FloatArray:
+        return self.offset + np.arange(len(self.values)) / self.rate
+
+    @property
+    def availability(self) -> float:
+        return float(np.isfinite(self.values).mean())
+
+    def stretches(self, shortest: float = 0.0) -> list[slice]:
+        """The unbroken runs of samples that last at least ``shortest`` seconds."""
+        found = runs(np.isfinite(self.values))
+        return [run for run in found if run.stop - run.start >= shortest * self.rate]
+
+
+def runs(mask: BoolArray) -> list[slice]:
+    """The runs of consecutive true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(first, last) for first, last in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def regularise(series: Series, start: int, end: int) -> Trace | None:
+    """Lay the samples of [start, end) on an even grid at their own rate.
+
+    Gives None when there are too few to tell the rate.
+    """
+    series = series.between(start, end)
+    if len(series) < _FEWEST_SAMPLES:
+        return None
+    seconds = (series.times - start) / SECOND
+    duration = (end - start) / SECOND
+    steps = np.diff(seconds)
+    interval = _usual_step(steps)
+    if duration / interval > _MOST_SLOTS_PER_SAMPLE * len(series):
+        return None
+    slots = np.concatenate([[0], np.cumsum(np.maximum(np.rint(steps / interval), 1))]).astype(int)
+    interval = (seconds[-1] - seconds[0]) / slots[-1]
+    # The margins keep rounded time stamps from inventing a missing sample at either end.
+    before = max(int(seconds[0] / interval - 0.25), 0)
+    after = max(int((duration - seconds[-1]) / interval - 0.25), 0)
+    values = np.full(before + slots[-1] + 1 + after, np.nan)
+    values[before + slots] = series.values
+    return Trace(values, float(1 / interval), float(seconds[0] - before * interval))
+
+
+def _usual_step(steps: FloatArray) -> float:
+    """The mean step between neighbours. The median alone is biased by rounded time stamps."""
+    typical = np.quantile(steps, 0.5, method="lower")
+    return float(steps[steps < 1.6 * typical].mean())
+
+
+def bridge_dropouts(trace: Trace, longest: float) -> Trace:
+    """Fill holes of at most ``longest`` seconds by a straight line between their neighbours."""
+    missing = np.isnan(trace.values)
+    if not missing.any():
+        return trace
+    values = trace.values.copy()
+    for hole in runs(missing):
+        count = hole.stop - hole.start
+        if hole.start > 0 and hole.stop < len(values) and count <= longest * trace.rate:
+            values[hole] = np.linspace(values[hole.start - 1], values[hole.stop], count + 2)[1:-1]
+    return replace(trace, values=values)
