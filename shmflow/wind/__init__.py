@@ -1,0 +1,28 @@
+"""Turbulence: statistics and spectra of a record, and the wind field over a bridge."""
+
+from shmflow.wind.field import Station, WindField, von_karman_spectra
+from shmflow.wind.fitting import SpectrumFit, fit_spectrum
+from shmflow.wind.geometry import direction_and_inclination, wind_axes, yaw_angle
+from shmflow.wind.periodogram import Periodogram, periodogram
+from shmflow.wind.spectra import COMPONENTS, Spectrum, VonKarman
+from shmflow.wind.statistics import WindStatistics, fluctuations, gust_speed, wind_statistics
+
+__all__ = [
+    "COMPONENTS",
+    "Periodogram",
+    "Spectrum",
+    "SpectrumFit",
+    "Station",
+    "VonKarman",
+    "WindField",
+    "WindStatistics",
+    "direction_and_inclination",
+    "fit_spectrum",
+    "fluctuations",
+    "gust_speed",
+    "periodogram",
+    "von_karman_spectra",
+    "wind_axes",
+    "wind_statistics",
+    "yaw_angle",
+]
