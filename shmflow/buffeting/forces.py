@@ -1,0 +1,133 @@
+"""The modal buffeting forces: their cross-spectral matrix, and pseudo-loads that reproduce it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.interpolate import make_interp_spline
+
+from shmflow.aero import Admittance
+from shmflow.arrays import FloatArray
+from shmflow.buffeting.coherence import CoherenceIntegral, Loads
+from shmflow.buffeting.model import Strips
+from shmflow.wind import WindField
+
+# The forces have no resonances, so they are worked out at a few frequencies, this far apart in
+# ln(f), and interpolated. More are added where a spectrum or an admittance is not smooth.
+_KNOT_SPACING = 0.3
+_KNOT_TOLERANCE = 0.002
+_MOST_VALUES_AT_ONCE = 250_000
+
+
+class BuffetingForces:
+    """The turbulent part of the wind's load, in modal coordinates."""
+
+    def __init__(self, members: Sequence[Strips], wind: WindField, air_density: float) -> None:
+        self._members, self._wind = members, wind
+        self._integral = CoherenceIntegral([strips.member for strips in members], wind)
+        self._separations = [self._integral.separations(component) for component in range(3)]
+        self._per_gust = [_loads_per_gust(strips, wind, air_density) for strips in members]
+
+    def spectra(self, frequency: FloatArray) -> NDArray[Any]:
+        """The cross-spectral matrix, without interpolation: frequencies × modes × modes."""
+        size = sum(strips.shapes[:, :, 0].size for strips in self._members)
+        batch = max(_MOST_VALUES_AT_ONCE // size, 6)
+        starts = range(0, len(frequency), batch)
+        return np.concatenate([self._spectra(frequency[at : at + batch]) for at in starts])
+
+    def pseudo_loads(self, frequency: FloatArray) -> NDArray[Any]:
+        """Harmonic loads L (frequencies × modes × loads) with L Lᴴ the cross-spectral matrix."""
+        knots = self._knots(frequency)
+        if len(knots) >= len(frequency):
+            return _square_root(self.spectra(frequency))
+        roots = _square_root(self.spectra(knots))
+        weights = _interpolation_weights(knots, frequency)
+        return (weights @ roots.reshape(len(knots), -1)).reshape(-1, *roots.shape[1:])
+
+    def _spectra(self, frequency: FloatArray) -> NDArray[Any]:
+        loads = [self._loads(component, frequency) for component in range(3)]
+        total = self._uw_spectra(loads[0], loads[2], frequency)
+        for load, separations in zip(loads, self._separations, strict=True):
+            total = total + self._integral(load, separations, frequency)
+        return total
+
+    def _uw_spectra(self, of_u: list[Loads], of_w: list[Loads], frequency: FloatArray) -> Any:
+        """The cross terms, from the identity a bᴴ + b aᴴ = ((a+b)(a+b)ᴴ - (a-b)(a-b)ᴴ)/2."""
+        sums, differences = [], []
+        for strips, u_load, w_load in zip(self._members, of_u, of_w, strict=True):
+            coherence = self._wind.uw_coherence(frequency, strips.member.centres)
+            if coherence is None:
+                return 0.0
+            shared = u_load * coherence.T[:, None, :, None]
+            sums.append(shared + w_load)
+            differences.append(shared - w_load)
+        separations = self._separations[0].midway_to(self._separations[2])
+        plus = self._integral(sums, separations, frequency)
+        return (plus - self._integral(differences, separations, frequency)) / 2
+
+    def _loads(self, component: int, frequency: FloatArray) -> list[Loads]:
+        """For each member, the loads of gusts whose amplitude is the root of the spectrum."""
+        result = []
+        for strips, parts in zip(self._members, self._per_gust, strict=True):
+            amplitude = self._wind.amplitude(frequency, strips.member.centres)[component].T
+            reduced = np.outer(strips.section.width / strips.speed, frequency)
+            factors = [amplitude * (part(reduced) if part else 1.0) for part, _ in parts]
+            shapes = np.stack([load[component] for _, load in parts], axis=2)
+            result.append(np.stack(factors, axis=-1)[:, None] @ shapes)
+        return result
+
+    def _knots(self, frequency: FloatArray) -> FloatArray:
+        lowest, highest = frequency.min(), frequency.max()
+        count = max(int(np.ceil(np.log(highest / lowest) / _KNOT_SPACING)) + 1, 4)
+        while count < len(frequency):
+            knots = np.geomspace(lowest, highest, count)
+            exact = self._ingredients(frequency)
+            guess = _interpolation_weights(knots, frequency) @ self._ingredients(knots)
+            if np.all(np.abs(guess - exact) <= _KNOT_TOLERANCE * np.abs(exact) + 1e-12):
+                return knots
+            count = 2 * count - 1
+        return frequency
+
+    def _ingredients(self, frequency: FloatArray) -> NDArray[Any]:
+        """Every curve that the forces are made of, as columns."""
+        stations = self._wind.stations
+        curves: list[NDArray[Any]] = [
+            np.sqrt(spectrum(frequency)) for station in stations for spectrum in station.spectra
+        ]
+        curves += [1 + one.uw_coherence(frequency) / 2 for one in stations if one.uw_coherence]
+        for strips, parts in zip(self._members, self._per_gust, strict=True):
+            reduced = frequency * strips.section.width / strips.speed.mean()
+            curves += [admittance(reduced) for admittance, _ in parts if admittance]
+        return np.column_stack(curves)
+
+
+def _loads_per_gust(
+    strips: Strips, wind: WindField, air_density: float
+) -> list[tuple[Admittance | None, FloatArray]]:
+    """By admittance, the modal load per length of a unit gust: u, v, w × strips × ends × modes."""
+    section = strips.section
+    gradient = air_density / 2 * section.coefficients.gradient(strips.flow, section.width)
+    to_section = strips.axes @ wind.axes.T
+    return [
+        (admittance, np.moveaxis((part @ to_section).mT[:, None] @ strips.shapes, 2, 0))
+        for admittance, part in section.split_by_admittance(gradient, strips.flow)
+    ]
+
+
+def _interpolation_weights(knots: FloatArray, frequency: FloatArray) -> FloatArray:
+    degree = 5 if len(knots) > 5 else 3
+    return make_interp_spline(np.log(knots), np.eye(len(knots)), k=degree)(np.log(frequency))
+
+
+def _square_root(spectra: NDArray[Any]) -> NDArray[Any]:
+    """A factor of each matrix that varies smoothly from one to the next.
+
+    Cholesky's would fail where the wind is coherent over the whole span and the matrix singular.
+    """
+    scale = np.sqrt(np.maximum(np.einsum("fmm->fm", spectra).real, 0.0))
+    # A mode that the wind does not load has only rounding errors in its row.
+    divisor = np.maximum(scale, 1e-12 * scale.max(axis=1, keepdims=True) + 1e-150)
+    values, vectors = np.linalg.eigh(spectra / (divisor[:, :, None] * divisor[:, None]))
+    root = (vectors * np.sqrt(np.maximum(values, 0.0))[:, None]) @ vectors.mT.conj()
+    return divisor[:, :, None] * root

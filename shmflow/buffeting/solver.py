@@ -1,0 +1,76 @@
+"""The multimode coupled buffeting response, by pseudo-excitation in modal space.
+
+After Xu, Zhu and Xiang (2003), "Buffeting response of long suspension bridges to skew winds".
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from shmflow.arrays import FloatArray
+from shmflow.buffeting.forces import BuffetingForces
+from shmflow.buffeting.grid import FrequencyGrid, resolving_grid
+from shmflow.buffeting.model import AeroelasticModel, Strips, place_in_wind
+from shmflow.buffeting.motion import Equations, equations_of_motion
+from shmflow.buffeting.poles import InWindModes, in_wind_modes
+from shmflow.buffeting.response import Response
+from shmflow.errors import ShmflowError
+from shmflow.signals import Band
+from shmflow.wind import WindField
+
+
+class UnstableError(ShmflowError):
+    """The model flutters or diverges in this wind, so it has no steady response."""
+
+    def __init__(self, message: str, modes: InWindModes) -> None:
+        super().__init__(message)
+        self.modes = modes
+
+
+def predict_response(
+    model: AeroelasticModel, wind: WindField, band: Band | FrequencyGrid
+) -> Response:
+    """The response within a band of frequencies (Hz), or on a grid of the caller's own.
+
+    Raises :class:`UnstableError` if the model flutters or diverges in this wind.
+    """
+    members = place_in_wind(model, wind)
+    equations = equations_of_motion(model, members)
+    modes = in_wind_modes(equations, model.structure.frequency)
+    _require_stable(modes, model.structure.names)
+    grid = band if isinstance(band, FrequencyGrid) else _grid_for(band, modes)
+    forces = BuffetingForces(members, wind, model.air_density)
+    mean = mean_force(members, model.air_density) / model.structure.stiffness
+    return Response(grid, _modal_spectra(equations, forces, grid.frequency), mean, modes)
+
+
+def mean_force(members: Sequence[Strips], air_density: float) -> FloatArray:
+    forces = [
+        strips.modal_force(strips.section.coefficients.load(strips.flow, strips.section.width))
+        for strips in members
+    ]
+    return air_density / 2 * np.sum(forces, axis=0)
+
+
+def _require_stable(modes: InWindModes, names: Sequence[str]) -> None:
+    if modes.diverges:
+        raise UnstableError("the model diverges statically in this wind", modes)
+    if not modes.stable:
+        worst = int(np.argmin(modes.damping))
+        raise UnstableError(
+            f"the model flutters in this wind: mode {names[worst]} has a damping of "
+            f"{modes.damping[worst]:.2%} at {modes.frequency[worst]:.3f} Hz",
+            modes,
+        )
+
+
+def _grid_for(band: Band, modes: InWindModes) -> FrequencyGrid:
+    return resolving_grid(band, modes.poles.imag / (2 * np.pi), -modes.poles.real / (2 * np.pi))
+
+
+def _modal_spectra(
+    equations: Equations, forces: BuffetingForces, frequency: FloatArray
+) -> FloatArray:
+    motion = np.linalg.solve(equations.impedance(frequency), forces.pseudo_loads(frequency))
+    parts = np.ascontiguousarray(motion).view(float)  # Re(Y Yᴴ) as one real product
+    return parts @ parts.mT
