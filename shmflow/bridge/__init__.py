@@ -1,0 +1,20 @@
+"""The bridge file, as typed objects."""
+
+from shmflow.bridge.loading import load_bridge
+from shmflow.bridge.modal_tables import write_modal_tables
+from shmflow.bridge.model import Bridge
+from shmflow.bridge.schema import Analysis, Limit
+from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor
+from shmflow.bridge.units import SI_UNITS
+
+__all__ = [
+    "SI_UNITS",
+    "Analysis",
+    "Anemometer",
+    "Bridge",
+    "Limit",
+    "MotionSensor",
+    "Sensor",
+    "load_bridge",
+    "write_modal_tables",
+]

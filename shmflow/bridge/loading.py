@@ -1,0 +1,97 @@
+"""Load a bridge file, checking its parts against each other."""
+
+from pathlib import Path
+
+from shmflow.bridge.document import Document, read_document, suggestion
+from shmflow.bridge.fingerprint import fingerprint
+from shmflow.bridge.modal_tables import read_modal_model
+from shmflow.bridge.model import Bridge
+from shmflow.bridge.schema import BridgeSpec, SonicSpec
+from shmflow.bridge.sections import build_section
+from shmflow.bridge.sensors import build_anemometer, build_motion_sensor
+from shmflow.buffeting import AeroelasticModel
+from shmflow.structure import ModalModel
+
+_WIND_STATISTICS = ("speed", "gust")
+_MOTION_STATISTICS = ("peak", "dynamic_peak", "rms")
+
+
+def load_bridge(path: str | Path) -> Bridge:
+    """Read a bridge file, or the ``bridge.yaml`` in a folder. Raises BridgeFileError."""
+    path = Path(path)
+    document, spec = read_document(path / "bridge.yaml" if path.is_dir() else path)
+    structure = read_modal_model(
+        document.beside(["modes"], spec.modes), document.beside(["shapes"], spec.shapes)
+    )
+    _check_modes(document, spec, structure)
+    sections = {
+        name: build_section(document, name, member, structure)
+        for name, member in spec.members.items()
+    }
+    model = AeroelasticModel(structure, sections, spec.air_density)
+    anemometers, motion_sensors = {}, {}
+    for name, sensor in spec.sensors.items():
+        if isinstance(sensor, SonicSpec):
+            anemometers[name] = build_anemometer(name, sensor, structure)
+        else:
+            motion_sensors[name] = build_motion_sensor(document, name, sensor, structure)
+    bridge = Bridge(
+        name=spec.name,
+        bearing=spec.bearing,
+        band=spec.band,
+        model=model,
+        wind=spec.wind,
+        anemometers=anemometers,
+        motion_sensors=motion_sensors,
+        limits=spec.limits,
+        analysis=spec.analysis,
+        fingerprint=fingerprint(spec, model),
+    )
+    _check_channels(document, bridge)
+    _check_limits(document, bridge)
+    return bridge
+
+
+def _check_modes(document: Document, spec: BridgeSpec, structure: ModalModel) -> None:
+    lowest, highest = spec.band
+    in_band = (structure.frequency > lowest) & (structure.frequency < highest)
+    if not in_band.any():
+        raise document.fault(
+            ["band"],
+            f"it holds no mode: they lie from {structure.frequency.min():g} to "
+            f"{structure.frequency.max():g} Hz. Widen it, or check that the modes are in Hz",
+        )
+    for index, name in enumerate(spec.analysis.tracked_modes or ()):
+        key = ("analysis", "tracked_modes", index)
+        if name not in structure.names:
+            raise document.fault(key, f"{name!r} is not a mode. {suggestion(name, structure.names)}")
+        if not in_band[structure.names.index(name)]:
+            raise document.fault(key, f"mode {name} is outside the band. Widen it, or drop the mode")
+
+
+def _check_channels(document: Document, bridge: Bridge) -> None:
+    readers: dict[str, str] = {}
+    for name, sensor in bridge.sensors.items():
+        for channel in sensor.channels:
+            if channel in readers:
+                key = "channels" if len(sensor.channels) > 1 else "channel"
+                problem = f"column {channel!r} is already read by {readers[channel]}. Name another"
+                raise document.fault(("sensors", name, key), problem)
+            readers[channel] = name
+
+
+def _check_limits(document: Document, bridge: Bridge) -> None:
+    seen = set()
+    for index, limit in enumerate(bridge.limits):
+        name = limit.sensor
+        if name not in bridge.sensors:
+            problem = f"there is no sensor {name!r}. {suggestion(name, bridge.sensors)}"
+            raise document.fault(("limits", index, "sensor"), problem)
+        allowed = _WIND_STATISTICS if name in bridge.anemometers else _MOTION_STATISTICS
+        if limit.statistic not in allowed:
+            problem = f"{name} has no {limit.statistic}. Use one of: {', '.join(allowed)}"
+            raise document.fault(("limits", index, "statistic"), problem)
+        if (name, limit.statistic) in seen:
+            problem = f"the {limit.statistic} of {name} already has a limit. Join the two"
+            raise document.fault(("limits", index), problem)
+        seen.add((name, limit.statistic))

@@ -1,0 +1,88 @@
+"""A bridge, as the rest of the program knows it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from shmflow.bridge.schema import Analysis, Limit, WindSpec
+from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, deck_name
+from shmflow.buffeting import AeroelasticModel, Response, predict_response
+from shmflow.signals import Band
+from shmflow.structure import Member, ModalModel, Readout
+from shmflow.wind import Station, WindField, von_karman_spectra, wind_axes
+
+
+@dataclass(frozen=True)
+class Bridge:
+    name: str
+    bearing: float
+    """The compass azimuth of +x, in degrees."""
+    band: Band
+    model: AeroelasticModel
+    wind: WindSpec
+    anemometers: Mapping[str, Anemometer]
+    motion_sensors: Mapping[str, MotionSensor]
+    limits: Sequence[Limit]
+    analysis: Analysis
+    fingerprint: str
+    """Changes with anything in the bridge file or its tables that could change a result."""
+
+    @property
+    def structure(self) -> ModalModel:
+        return self.model.structure
+
+    @property
+    def deck(self) -> Member:
+        return self.structure.members[deck_name(self.structure)]
+
+    @cached_property
+    def sensors(self) -> Mapping[str, Sensor]:
+        return {**self.anemometers, **self.motion_sensors}
+
+    @cached_property
+    def channels(self) -> tuple[str, ...]:
+        """The columns that the sensors read."""
+        return tuple(channel for sensor in self.sensors.values() for channel in sensor.channels)
+
+    @cached_property
+    def readout(self) -> Readout:
+        """Of the motion sensors, in their order."""
+        parts = [sensor.readout for sensor in self.motion_sensors.values()]
+        return Readout.stacked(parts, len(self.structure.names))
+
+    @cached_property
+    def tracked_modes(self) -> tuple[int, ...]:
+        """The modes whose frequency and damping are identified: by default, all in the band."""
+        names, (lowest, highest) = self.structure.names, self.band
+        if self.analysis.tracked_modes is not None:
+            return tuple(sorted({names.index(name) for name in self.analysis.tracked_modes}))
+        frequencies = enumerate(self.structure.frequency)
+        return tuple(index for index, frequency in frequencies if lowest < frequency < highest)
+
+    def wind_field(
+        self, direction: float, inclination: float, stations: Sequence[Station]
+    ) -> WindField:
+        """A wind over this bridge, with its site's coherence."""
+        coherence = self.wind.coherence
+        return WindField(
+            axes=wind_axes(direction, inclination, self.bearing),
+            stations=stations,
+            coherence=(coherence.u, coherence.v, coherence.w),
+        )
+
+    def design_wind(
+        self,
+        speed: float,
+        direction: float,
+        intensities: Sequence[float],
+        scales: Sequence[float],
+        inclination: float = 0.0,
+    ) -> WindField:
+        """A von Karman wind, with its speed given at the middle of the deck."""
+        x, _, height = self.deck.points_at(self.deck.distances[-1:] / 2)[0]
+        station = Station(speed, von_karman_spectra(speed, intensities, scales), x, height)
+        return self.wind_field(direction, inclination, [station])
+
+    def predict(self, wind: WindField) -> Response:
+        """The response within this bridge's band. Raises UnstableError where there is none."""
+        return predict_response(self.model, wind, self.band)

@@ -1,0 +1,134 @@
+"""Sensors: where each is, which channels it reads, and what it sees of each mode."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shmflow.bridge.document import Document, suggestion
+from shmflow.bridge.schema import (
+    AccelerometerSpec,
+    GnssSpec,
+    MotionSpec,
+    SonicSpec,
+    StrainSpec,
+)
+from shmflow.bridge.units import to_si
+from shmflow.structure import (
+    Member,
+    ModalModel,
+    Readout,
+    accelerometer_readout,
+    displacement_readout,
+)
+
+Point = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    kind: str
+    quantity: str
+    """Speed, acceleration, displacement or strain."""
+    channels: tuple[str, ...]
+    unit: str
+    """The logger's, as the bridge file spells it."""
+    factor: float
+    """Takes the logger's unit to SI."""
+    position: Point | None
+    """In bridge axes. A strain gauge need not have one."""
+
+
+@dataclass(frozen=True)
+class Anemometer(Sensor):
+    position: Point
+    bearing: float
+
+
+@dataclass(frozen=True)
+class MotionSensor(Sensor):
+    axis: str
+    """Empty for a strain gauge."""
+    zero: float | None
+    """The reading at rest, in SI. None for an accelerometer, whose mean is only its offset."""
+    readout: Readout
+
+
+def deck_name(structure: ModalModel) -> str:
+    """The member called deck, or else the one that reaches farthest along x."""
+    if "deck" in structure.members:
+        return "deck"
+    return max(structure.members, key=lambda name: np.ptp(structure.members[name].nodes[:, 0]))
+
+
+def build_anemometer(name: str, spec: SonicSpec, structure: ModalModel) -> Anemometer:
+    nodes = structure.members[deck_name(structure)].nodes
+    x, y, z = nodes[np.argsort(nodes[:, 0])].T
+    position = (spec.x, float(np.interp(spec.x, x, y) + spec.y), float(np.interp(spec.x, x, z) + spec.z))
+    factor = to_si(spec.quantity, spec.unit)
+    return Anemometer(
+        name, spec.kind, spec.quantity, spec.channels, spec.unit, factor, position, spec.bearing
+    )
+
+
+def build_motion_sensor(
+    document: Document,
+    name: str,
+    spec: AccelerometerSpec | GnssSpec | StrainSpec,
+    structure: ModalModel,
+) -> MotionSensor:
+    factor = to_si(spec.quantity, spec.unit)
+    member = _member(document, name, spec, structure)
+    distance = _distance(document, name, spec, member)
+    offset = np.array([0.0, spec.y, spec.z])
+    if isinstance(spec, StrainSpec):
+        readout = _gauge_readout(document, name, spec, structure, factor)
+    else:
+        axis = np.eye(3)["xyz".index(spec.axis[-1])] * (-1 if spec.axis[0] == "-" else 1)
+        reads = accelerometer_readout if spec.kind == "accelerometer" else displacement_readout
+        readout = reads(member.shapes_at(np.array(distance)), offset, axis)
+    place = None if distance is None else member.points_at(np.array(distance)) + offset
+    return MotionSensor(
+        name=name,
+        kind=spec.kind,
+        quantity=spec.quantity,
+        channels=(spec.channel or name,),
+        unit=spec.unit,
+        factor=factor,
+        position=None if place is None else tuple(place.tolist()),
+        axis="" if isinstance(spec, StrainSpec) else spec.axis,
+        zero=None if isinstance(spec, AccelerometerSpec) else spec.zero * factor,
+        readout=readout,
+    )
+
+
+def _member(document: Document, name: str, spec: MotionSpec, structure: ModalModel) -> Member:
+    member = spec.member or deck_name(structure)
+    if member not in structure.members:
+        problem = f"the shapes have no member {member!r}. {suggestion(member, structure.members)}"
+        raise document.fault(("sensors", name, "member"), problem)
+    return structure.members[member]
+
+
+def _distance(document: Document, name: str, spec: MotionSpec, member: Member) -> float | None:
+    if spec.x is None:
+        if spec.along is not None and spec.along > member.length + 1e-6:
+            problem = f"the member is only {member.length:g} m long. Give a place on it"
+            raise document.fault(("sensors", name, "along"), problem)
+        return spec.along
+    try:
+        return member.distance_at(spec.x)
+    except ValueError as error:
+        problem = f"{error}. Give an x on it, or `along`: metres from its first node"
+        raise document.fault(("sensors", name, "x"), problem) from None
+
+
+def _gauge_readout(
+    document: Document, name: str, spec: StrainSpec, structure: ModalModel, factor: float
+) -> Readout:
+    for mode in spec.per_mode:
+        if mode not in structure.names:
+            problem = f"there is no such mode. {suggestion(mode, structure.names)}"
+            raise document.fault(("sensors", name, "per_mode", mode), problem)
+    gain = np.array([spec.per_mode.get(mode, 0.0) for mode in structure.names])
+    return Readout.of_displacement(gain * factor)
