@@ -1,0 +1,36 @@
+"""Peaks against the limits. These rest on the measurement alone, never on the model."""
+
+import numpy as np
+
+from shmflow.bridge import Bridge, Limit
+from shmflow.monitor.observation import WindowObservation
+from shmflow.tables import Row
+from shmflow.wind import gust_speed
+
+
+def limit_rows(bridge: Bridge, window: WindowObservation) -> list[Row]:
+    rows: list[Row] = []
+    for limit in bridge.limits:
+        value = _value(window, limit)
+        rows.append(limit.model_dump() | {"value": value, "level": level_of(value, limit)})
+    return rows
+
+
+def level_of(value: float, limit: Limit) -> str:
+    """``alarm``, ``warning``, ``ok``, or ``unknown`` when there is no value."""
+    if np.isnan(value):
+        return "unknown"
+    if limit.alarm is not None and value >= limit.alarm:
+        return "alarm"
+    return "warning" if limit.warning is not None and value >= limit.warning else "ok"
+
+
+def _value(window: WindowObservation, limit: Limit) -> float:
+    """Peaks and gusts count from any part of a window; means need most of it."""
+    if limit.statistic == "gust":
+        recording = window.recordings[limit.sensor]
+        return gust_speed(recording.values, recording.rate) if recording.traces else np.nan
+    if limit.statistic == "speed":
+        wind = window.winds.get(limit.sensor)
+        return wind.statistics.speed if wind else np.nan
+    return getattr(window.motions[limit.sensor], limit.statistic)

@@ -1,0 +1,63 @@
+"""All that one window shows by itself, before it is judged or joined with earlier ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from shmflow.bridge import Bridge
+from shmflow.buffeting import InWindModes, Response, UnstableError
+from shmflow.monitor.motion import MeasuredMotion, measure_motion
+from shmflow.monitor.recording import Recording, record
+from shmflow.monitor.wind import MeasuredWind, measure_wind, not_covered, select_wind, wind_field
+from shmflow.signals import Series
+
+
+@dataclass(frozen=True)
+class Prediction:
+    response: Response | None
+    modes: InWindModes | None
+    doubt: str
+    """Why no verdict can rest on it; empty if one can."""
+
+
+@dataclass(frozen=True)
+class WindowObservation:
+    start: int
+    recordings: Mapping[str, Recording]
+    winds: Mapping[str, MeasuredWind]
+    """Of the anemometers that worked."""
+    selected: MeasuredWind | None
+    motions: Mapping[str, MeasuredMotion]
+    prediction: Prediction
+
+
+def observe_window(bridge: Bridge, start: int, samples: Mapping[str, Series]) -> WindowObservation:
+    """Measure the window that begins at ``start``, and predict it from its wind alone.
+
+    ``samples`` are by channel, in the logger's units.
+    """
+    recordings = {
+        name: record(sensor, samples, start, bridge.band) for name, sensor in bridge.sensors.items()
+    }
+    winds = {
+        name: measure_wind(bridge, anemometer, recordings[name])
+        for name, anemometer in bridge.anemometers.items()
+        if recordings[name].usable
+    }
+    motions = {
+        name: measure_motion(sensor, recordings[name], bridge.band)
+        for name, sensor in bridge.motion_sensors.items()
+    }
+    selected = select_wind(bridge, winds)
+    return WindowObservation(start, recordings, winds, selected, motions, _predict(bridge, selected))
+
+
+def _predict(bridge: Bridge, wind: MeasuredWind | None) -> Prediction:
+    if wind is None:
+        return Prediction(None, None, "No anemometer gave a usable record.")
+    if doubt := not_covered(bridge, wind):
+        return Prediction(None, None, doubt)
+    try:
+        response = bridge.predict(wind_field(bridge, wind))
+    except UnstableError as error:
+        return Prediction(None, error.modes, f"There is no steady response: {error}.")
+    return Prediction(response, response.modes, "")

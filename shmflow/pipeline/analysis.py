@@ -1,0 +1,76 @@
+"""Find the windows that are owed, analyse them and store the results."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
+
+from threadpoolctl import threadpool_limits
+
+from shmflow.bridge import Bridge
+from shmflow.clock import WINDOW
+from shmflow.monitor import WindowObservation, assess_window, observe_window
+from shmflow.monitor.alerts import exceedance_alerts
+from shmflow.monitor.modes import WINDOWS_PER_IDENTIFICATION
+from shmflow.monitor.window import METHOD
+from shmflow.store import Provenance, Store
+from shmflow.tables import WindowResult
+
+
+def pending_windows(store: Store, bridge: Bridge) -> list[int]:
+    """The windows with no results for this model and the samples now stored, oldest first."""
+    return list(_owed(store, bridge, store.sample_stamps(bridge.name)))
+
+
+def analyse_pending(
+    store: Store, bridge: Bridge, progress: Callable[[int, int], None] | None = None
+) -> list[int]:
+    """Analyse every pending window, bring the alerts up to date, and return the windows done.
+
+    Each window is stored as it is finished, so an interrupted run resumes where it stopped.
+    """
+    stamps = store.sample_stamps(bridge.name)
+    owed = _owed(store, bridge, stamps)
+    # The matrices are small. More threads are slower, and would make results vary in rounding.
+    with threadpool_limits(1):
+        for done, result in enumerate(_results(store, bridge, owed, stamps), start=1):
+            store.write_window(bridge.name, result)
+            if progress:
+                progress(done, len(owed))
+    store.write_alerts(
+        bridge.name, exceedance_alerts(bridge, store.read_table(bridge.name, "limits"))
+    )
+    return list(owed)
+
+
+def _hour_ending_with(start: int, stamps: Mapping[int, str]) -> list[int]:
+    first = start - (WINDOWS_PER_IDENTIFICATION - 1) * WINDOW
+    return [window for window in range(first, start + 1, WINDOW) if window in stamps]
+
+
+def _owed(store: Store, bridge: Bridge, stamps: Mapping[int, str]) -> dict[int, str]:
+    """Each pending window, with a stamp of the whole hour of samples that its results rest on."""
+    analysed = store.analysed_windows(bridge.name)
+    owed = {}
+    for start in stamps:
+        sources = [METHOD, *((window, stamps[window]) for window in _hour_ending_with(start, stamps))]
+        stamp = hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
+        if analysed.get(start) != Provenance(bridge.fingerprint, stamp):
+            owed[start] = stamp
+    return owed
+
+
+def _results(
+    store: Store, bridge: Bridge, owed: Mapping[int, str], stamps: Mapping[int, str]
+) -> Iterator[WindowResult]:
+    hour: dict[int, WindowObservation] = {}
+    for start, stamp in owed.items():
+        hour = {
+            window: hour.get(window) or _observe(store, bridge, window)
+            for window in _hour_ending_with(start, stamps)
+        }
+        tables = assess_window(bridge, list(hour.values()))
+        yield WindowResult(start, bridge.fingerprint, stamp, tables)
+
+
+def _observe(store: Store, bridge: Bridge, start: int) -> WindowObservation:
+    samples = store.read_samples(bridge.name, bridge.channels, start, start + WINDOW)
+    return observe_window(bridge, start, samples)
