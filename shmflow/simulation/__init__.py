@@ -1,0 +1,8 @@
+"""Simulated storms and the records that they leave. It shares no response formula with the
+prediction, so the two check each other."""
+
+from shmflow.simulation.logger import Logger, simulate, write_records
+from shmflow.simulation.motion import TrueMotion, simulate_motion
+from shmflow.simulation.scenario import Fault, Storm
+
+__all__ = ["Fault", "Logger", "Storm", "TrueMotion", "simulate", "simulate_motion", "write_records"]

@@ -1,0 +1,126 @@
+"""What the loggers would have written: sampled, noisy, in their own units, faults and all."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+from scipy.signal import resample_poly
+
+from shmflow.arrays import FloatArray
+from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor
+from shmflow.clock import SECOND
+from shmflow.signals import Block
+from shmflow.simulation.motion import TrueMotion, simulate_motion
+from shmflow.simulation.scenario import MODE_FAULTS, SENSOR_FAULTS, Fault, Storm
+from shmflow.wind import wind_axes
+
+_SPIKES_PER_SECOND = 0.05
+
+
+@dataclass(frozen=True)
+class Logger:
+    rate: float
+    """Hz."""
+    noise: float
+    """The RMS of white noise on each sample, in SI."""
+
+
+LOGGERS: Mapping[str, Logger] = {
+    "sonic": Logger(10.0, 0.02),
+    "accelerometer": Logger(10.0, 2e-4),
+    "gnss": Logger(5.0, 5e-3),
+    "strain": Logger(10.0, 1e-7),
+}
+
+
+def simulate(
+    bridge: Bridge,
+    storm: Storm,
+    start: int,
+    faults: Sequence[Fault] = (),
+    seed: int = 0,
+    loggers: Mapping[str, Logger] = LOGGERS,
+) -> dict[str, Block]:
+    """The records of a storm that begins at ``start`` (UTC, ns): a block for each kind of sensor."""
+    _check_faults(bridge, faults)
+    random = np.random.default_rng(seed)
+    motion = simulate_motion(bridge, storm, faults, random)
+    blocks = {}
+    for kind in dict.fromkeys(sensor.kind for sensor in bridge.sensors.values()):
+        logger = loggers.get(kind) or LOGGERS[kind]
+        seconds = np.arange(round(storm.duration * logger.rate)) / logger.rate
+        channels = {}
+        for sensor in (one for one in bridge.sensors.values() if one.kind == kind):
+            values = _sampled(_true_reading(bridge, sensor, motion), motion.rate, logger.rate)
+            values = values[:, : len(seconds)]
+            values += random.normal(0, logger.noise, values.shape)
+            for fault in faults:
+                if fault.kind in SENSOR_FAULTS and fault.target == sensor.name:
+                    _spoil(values, fault, seconds, random)
+            channels |= dict(zip(sensor.channels, values / sensor.factor, strict=True))
+        blocks[kind] = Block(start + np.rint(seconds * SECOND).astype(np.int64), channels)
+    return blocks
+
+
+def write_records(blocks: Mapping[str, Block], folder: Path) -> list[Path]:
+    """Write each block as a CSV file with time stamps, to a logger's seven digits."""
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f"{kind}.csv" for kind in blocks]
+    for path, block in zip(paths, blocks.values(), strict=True):
+        times = pa.array(block.times // 1000, pa.timestamp("us", tz="UTC"))
+        values = [pa.array(one.astype(np.float32), from_pandas=True) for one in block.channels.values()]
+        pyarrow.csv.write_csv(pa.table([times, *values], ["time", *block.channels]), path)
+    return paths
+
+
+def _check_faults(bridge: Bridge, faults: Sequence[Fault]) -> None:
+    for fault in faults:
+        if fault.kind not in (*MODE_FAULTS, *SENSOR_FAULTS):
+            raise ValueError(f"unknown kind of fault {fault.kind!r}")
+        targets = bridge.structure.names if fault.kind in MODE_FAULTS else bridge.sensors
+        if fault.target not in targets:
+            raise ValueError(f"a {fault.kind} fault needs one of {', '.join(targets)} as its target")
+
+
+def _true_reading(bridge: Bridge, sensor: Sensor, motion: TrueMotion) -> FloatArray:
+    """Channels × times, in SI."""
+    if isinstance(sensor, Anemometer):
+        own_axes = wind_axes(sensor.bearing + 180.0, 0.0, bridge.bearing)
+        return own_axes @ motion.wind[list(bridge.anemometers).index(sensor.name)]
+    assert isinstance(sensor, MotionSensor)
+    return (
+        sensor.readout.displacement_gain @ motion.displacement
+        + sensor.readout.acceleration_gain @ motion.acceleration
+        + (sensor.zero or 0.0)
+    )
+
+
+def _sampled(values: FloatArray, rate: float, wanted: float) -> FloatArray:
+    """Through an anti-alias filter, as in a logger."""
+    ratio = Fraction(wanted / rate).limit_denominator(1000)
+    return resample_poly(
+        values, ratio.numerator, ratio.denominator, axis=1, window=("kaiser", 8.0), padtype="edge"
+    )
+
+
+def _spoil(
+    values: FloatArray, fault: Fault, seconds: FloatArray, random: np.random.Generator
+) -> None:
+    during = np.flatnonzero(fault.active(seconds))
+    if fault.kind == "gain":
+        values[:, during] *= fault.size
+    elif fault.kind == "jump":
+        values[:, during] += fault.size
+    elif fault.kind == "clipped":
+        values[:, during] = np.clip(values[:, during], -fault.size, fault.size)
+    elif fault.kind == "stuck":
+        values[:, during] = values[:, during[:1]]
+    elif fault.kind == "gap":
+        values[:, during] = np.nan
+    else:
+        hit = during[random.random(len(during)) < _SPIKES_PER_SECOND * seconds[1]]
+        values[:, hit] += fault.size * random.choice([-1, 1], (len(values), len(hit)))
