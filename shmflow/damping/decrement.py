@@ -22,10 +22,10 @@ LAGS = 8
 class Decay:
     """A free decay exp((-rate + i angular) t), with the standard errors of its two numbers."""
 
-    rate: float  # 1/s
     angular: float  # rad/s, undamped
-    rate_error: float
+    rate: float  # 1/s
     angular_error: float
+    rate_error: float
 
 
 def random_decrement(pieces: list[ComplexArray], lags: IntArray) -> ComplexArray:
@@ -72,9 +72,8 @@ def fit_decay(
         raise NotIdentifiedError(Reason.POOR_FIT)
     change = np.linalg.solve(sensitivity, [measured.imag, measured.real])
     errors = _errors(np.linalg.solve(sensitivity, response), slopes, own, band, spectrum)
-    return Decay(
-        rate * (1 + change[1]), angular * (1 + change[0]), rate * errors[1], angular * errors[0]
-    )
+    surveyed = np.array([angular, rate])
+    return Decay(*(surveyed * (1 + change)).tolist(), *(surveyed * errors).tolist())
 
 
 def _early_lags(function: ModeFunction, rate: float) -> IntArray:

@@ -14,10 +14,25 @@ from shmflow.damping.estimate import ModeEstimate, NotIdentifiedError, Reason
 from shmflow.damping.observation import Observation
 from shmflow.damping.peaks import Spectrum, survey
 from shmflow.damping.sifting import pass_band, sift
-from shmflow.damping.steadiness import load_level
+from shmflow.damping.steadiness import frequency_step, harmonic_end, history, load_level
 from shmflow.damping.stretches import Selection, Transform, select, transform, usable_samples
 
+# With fewer cycles the band holds too few Fourier lines to tell a peak from the floor.
 FEWEST_CYCLES = 40
+# A record of fewer decay times (2π f ζ T) than this cannot resolve the peak's width.
+FEWEST_DECAYS = 1.5
+# If the model expects fewer than the first number, only estimates that chance has pushed high would
+# be resolved; so the record is too short, unless it shows more than chance can give (the second).
+FEWEST_EXPECTED_DECAYS, SURE_DECAYS = 2.5, 10.0
+# Where the model expects more than this, an unresolved peak is harmonic motion.
+AMPLE_DECAYS = 6.0
+# A peak that is only just significant is so because chance made it narrow. Ask for over twice that.
+LEAST_PROMINENCE = 30.0
+# A standard error above this share of the damping leaves an interval that says nothing.
+MOST_ERROR = 1.0
+MOST_CHANGES = 2
+# Seconds that must follow a change: a ten-minute window, less the doubt about when it came.
+SHORTEST_AFTER_CHANGE = 400.0
 NORMAL_95 = 1.645
 
 
@@ -33,23 +48,47 @@ class _Problem:
     transform: Callable[[Selection], Transform]
 
 
+@dataclass(frozen=True)
+class _Resonance:
+    """A mode found in its band."""
+
+    band: Band  # with the load levelled
+    spectrum: Spectrum
+    match: Match
+    amplitude: float
+
+
 def identify_modes(
     observation: Observation,
     frequencies: FloatArray,
     damping: FloatArray,
     wanted: Sequence[int] | None = None,
 ) -> list[ModeEstimate]:
-    """One estimate for each `wanted` mode (by default all), in the order asked."""
+    """One estimate for each `wanted` mode (by default all), in the order asked.
+
+    `frequencies` (Hz) and `damping` (ratio) are what the model expects of every mode in this wind.
+    The frequencies say where to look and which peak is whose. The damping only says whether the
+    record is long enough. Neither enters the fit.
+    """
+    modes = observation.displacement_gain.shape[1]
+    frequencies, damping = np.asarray(frequencies, float), np.asarray(damping, float)
+    if frequencies.shape != (modes,) or damping.shape != (modes,):
+        raise ValueError(f"the gains have {modes} modes: give a frequency and a damping for each")
+    if not (np.isfinite([frequencies, damping]).all() and (frequencies > 0).all()):
+        raise ValueError("the expected frequencies must be positive, and the damping finite")
+    wanted = range(modes) if wanted is None else wanted
+    if not all(0 <= mode < modes for mode in wanted):
+        raise ValueError(f"wanted modes are numbered from 0 to {modes - 1}")
     problem = _Problem(
         observation,
-        np.asarray(frequencies, dtype=float),
-        np.asarray(damping, dtype=float),
+        frequencies,
+        damping,
         usable_samples(observation.signals),
         observation.visibility(),
         cache(partial(transform, observation)),
     )
     estimates = []
-    for mode in range(len(frequencies)) if wanted is None else wanted:
+    for mode in wanted:
         try:
             estimates.append(_identify(problem, mode))
         except NotIdentifiedError as refusal:
@@ -58,33 +97,61 @@ def identify_modes(
 
 
 def _identify(problem: _Problem, mode: int) -> ModeEstimate:
-    selection = select(problem.usable, problem.observation.rate, problem.visibility[:, mode])
+    """Use the whole record or, if the mode changed within it, what came after the change."""
+    rate, usable = problem.observation.rate, problem.usable
+    for _ in range(MOST_CHANGES + 1):
+        resonance = _find(problem, select(usable, rate, problem.visibility[:, mode]), mode)
+        course = history(resonance.band, resonance.spectrum, resonance.match.alike)
+        harmonic = harmonic_end(course)
+        change = frequency_step(course) if harmonic is None else harmonic
+        if change is None:
+            return _measure(resonance, 2 * np.pi * problem.frequencies[mode] * problem.damping[mode])
+        usable = usable & (np.arange(usable.shape[1]) > change * rate)
+        if np.count_nonzero(course.times > change) * course.step < SHORTEST_AFTER_CHANGE:
+            raise NotIdentifiedError(Reason.CHANGING if harmonic is None else Reason.HARMONIC)
+    raise NotIdentifiedError(Reason.CHANGING)
+
+
+def _find(problem: _Problem, selection: Selection, mode: int) -> _Resonance:
     sensors = _sensor_band(problem, selection, mode)
     band = sensors.combine(modal_weights(sensors.shapes, problem.frequencies, mode))
     spectrum = survey(band)
     match = _match(problem, sensors, band, spectrum, mode)
-    if not match.certain:
-        raise NotIdentifiedError(Reason.NOT_SEPARATED)
-    peak = match.peak
     parts = spectrum.parts(band.frequencies)
-    amplitude = np.sqrt(band.density @ (parts[peak] / parts.sum(axis=0)) / band.timing.period)
-    band = band.scaled(1 / load_level(band, spectrum, peak))
-    spectrum = survey(band, spectrum)
-    centre = spectrum.frequencies[peak]
-    half_width = min(
-        max(20 * spectrum.damping[peak] * centre, 15 / band.timing.period),
-        centre - band.frequencies[0],
-        band.frequencies[-1] - centre,
-    )
-    gain = pass_band(band.frequencies, centre, half_width)
+    variance = band.density @ (parts[match.peak] / parts.sum(axis=0)) / band.timing.period
+    levelled = band.scaled(1 / load_level(band, spectrum, match.alike))
+    spectrum = survey(levelled, spectrum)
+    match = _match(problem, sensors, band, spectrum, mode)
+    return _Resonance(levelled, spectrum, match, float(np.sqrt(variance)))
+
+
+def _measure(resonance: _Resonance, expected_rate: float) -> ModeEstimate:
+    """Band-pass, EMD, random decrement and Hilbert fit."""
+    band, spectrum, peak = resonance.band, resonance.spectrum, resonance.match.peak
+    if not resonance.match.certain:
+        raise NotIdentifiedError(Reason.NOT_SEPARATED)
+    if spectrum.prominence(peak, band) < LEAST_PROMINENCE:
+        raise NotIdentifiedError(Reason.NOT_EXCITED)
+    gain = pass_band(band, spectrum.frequencies[peak], spectrum.damping[peak])
     decay = fit_decay(sift(band, gain), band, gain, spectrum, peak)
-    return _estimate(decay, float(amplitude), band.timing.duration)
+    duration = band.timing.duration
+    _check_resolved(decay.rate * duration, expected_rate * duration)
+    if decay.rate_error > MOST_ERROR * decay.rate:
+        raise NotIdentifiedError(Reason.POOR_FIT)
+    return _estimate(decay, resonance.amplitude, duration)
+
+
+def _check_resolved(decays: float, expected: float) -> None:
+    if decays < FEWEST_DECAYS:
+        raise NotIdentifiedError(Reason.HARMONIC if expected > AMPLE_DECAYS else Reason.TOO_SHORT)
+    if expected < FEWEST_EXPECTED_DECAYS and decays < SURE_DECAYS:
+        raise NotIdentifiedError(Reason.TOO_SHORT)
 
 
 def _sensor_band(problem: _Problem, selection: Selection, mode: int) -> SensorBand:
     frequency, observation = problem.frequencies[mode], problem.observation
-    highest = 0.45 * observation.rate
-    if frequency * 1.1 > highest:
+    highest = observation.highest
+    if frequency >= highest:
         raise NotIdentifiedError(Reason.OUT_OF_BAND)
     transformed = problem.transform(selection)
     if frequency * transformed.timing.duration < FEWEST_CYCLES:
@@ -110,19 +177,19 @@ def _match(
 
 
 def _estimate(decay: Decay, amplitude: float, duration: float) -> ModeEstimate:
-    if decay.rate * duration < 2:
-        raise NotIdentifiedError(Reason.HARMONIC)
-    frequency = float(decay.angular / (2 * np.pi))
-    margin = float(NORMAL_95 * decay.angular_error / (2 * np.pi))
-    damping = float((decay.rate - 0.5 / duration) / decay.angular)
-    factor = float(np.exp(NORMAL_95 * decay.rate_error / decay.rate))
+    frequency, damping = decay.angular / (2 * np.pi), decay.rate / decay.angular
+    relative_error = decay.rate_error / decay.rate
+    # The frequency's error is itself known only as well as the damping: widen as Student does.
+    margin = NORMAL_95 * (1 + relative_error**2) * decay.angular_error / (2 * np.pi)
+    # The damping's variance grows in proportion to the damping, so its root scatters evenly.
+    root_margin = NORMAL_95 * relative_error / 2
     return ModeEstimate(
-        frequency,
-        frequency - margin,
-        frequency + margin,
-        damping,
-        damping / factor,
-        damping * factor,
-        amplitude,
-        duration,
+        frequency=frequency,
+        frequency_low=frequency - margin,
+        frequency_high=frequency + margin,
+        damping=damping,
+        damping_low=damping * (1 - root_margin) ** 2,
+        damping_high=damping * (1 + root_margin) ** 2,
+        amplitude=amplitude,
+        duration=duration,
     )

@@ -8,6 +8,8 @@ from shmflow.arrays import BoolArray, FloatArray
 
 # A gain this far below the same sensor's largest is a node, rounded in the table of shapes.
 NODE = 1e-3
+# Anti-alias filters are commonly flat up to this share of the sample rate.
+FLAT_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -18,12 +20,15 @@ class Observation:
     rate: float  # Hz
     displacement_gain: FloatArray  # sensors x modes
     acceleration_gain: FloatArray  # sensors x modes
+    flat_to: float | None = None  # Hz, where a low-pass begins to cut; by default 0.4 of the rate
 
     def __post_init__(self) -> None:
         if self.signals.ndim != 2:
             raise ValueError("signals must be sensors x samples")
         if not 0 < self.rate < np.inf:
             raise ValueError(f"rate must be positive, not {self.rate}")
+        if self.flat_to is not None and not self.flat_to > 0:
+            raise ValueError(f"flat_to must be positive, not {self.flat_to}")
         shape = self.displacement_gain.shape
         if len(shape) != 2 or shape[0] != len(self.signals):
             raise ValueError("displacement_gain must be sensors x modes")
@@ -31,6 +36,11 @@ class Observation:
             raise ValueError("acceleration_gain must have the shape of displacement_gain")
         if not np.isfinite([self.displacement_gain, self.acceleration_gain]).all():
             raise ValueError("the gains must be finite")
+
+    @property
+    def highest(self) -> float:
+        """The highest frequency at which the signals can be taken at face value."""
+        return min(self.flat_to or np.inf, FLAT_SHARE * self.rate)
 
     @property
     def accelerometers(self) -> BoolArray:

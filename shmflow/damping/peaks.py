@@ -66,6 +66,12 @@ class Spectrum:
         """The density of each peak and, in the last row, of the floor."""
         return self._evaluate(frequencies)[0]
 
+    def prominence(self, peak: int, band: Band) -> float:
+        """The log-likelihood that a peak is expected to add to all else in the band."""
+        parts = self.parts(band.frequencies)
+        excess = parts[peak] / np.delete(parts, peak, axis=0).sum(axis=0)
+        return float(band.independence * (excess - np.log1p(excess)).sum())
+
     def linearised(self, frequencies: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The density, and the derivatives of its logarithm (parameters x frequencies)."""
         parts, position, squared, friction, response = self._evaluate(frequencies)

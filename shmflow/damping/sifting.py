@@ -10,6 +10,11 @@ from shmflow.damping.band import Band
 from shmflow.damping.estimate import NotIdentifiedError, Reason
 from shmflow.signals.emd import decompose
 
+# The band-pass's half-width, in half-widths of the peak. A narrow filter rings longer than the
+# mode, and hides the early lags that hold most of what can be known of the damping.
+PEAK_WIDTHS, LEAST_PEAK_WIDTHS = 20.0, 1.5
+# ...and in Fourier lines, so that the filter's ringing is short beside the record.
+FEWEST_LINES = 15
 # The pass band is shifted down until its centre is this many half-widths above zero. That changes
 # no envelope, lets EMD see every mode alike, and spares it the cycles that carry no information.
 CARRIER = 4
@@ -30,8 +35,13 @@ class ModeFunction:
     shift: float  # Hz; add it to the function's frequency to get the mode's
 
 
-def pass_band(frequencies: FloatArray, centre: float, half_width: float) -> FloatArray:
-    """The band-pass's gain: flat over the middle half, then a cosine down to zero."""
+def pass_band(band: Band, centre: float, damping: float) -> FloatArray:
+    """The band-pass's gain about a peak: flat over the middle half, then a cosine down to zero."""
+    frequencies = band.frequencies
+    room = min(centre - frequencies[0], frequencies[-1] - centre)
+    if room < LEAST_PEAK_WIDTHS * max(damping * centre, 1 / band.timing.period):
+        raise NotIdentifiedError(Reason.OUT_OF_BAND)
+    half_width = min(max(PEAK_WIDTHS * damping * centre, FEWEST_LINES / band.timing.period), room)
     edge = (2 * np.abs(frequencies - centre) / half_width - 1).clip(0, 1)
     return (1 + np.cos(np.pi * edge)) / 2
 

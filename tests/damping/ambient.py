@@ -1,0 +1,80 @@
+"""Ambient response by exact time integration, sharing no formula with the estimator."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg, signal
+
+from shmflow.damping import Observation, identify_modes
+
+OVERSAMPLING = 3
+RUN_IN = 1500.0  # s, discarded so that the start is forgotten
+
+
+def oscillator(force, frequency, damping, step):
+    """Displacement and acceleration under a force per unit mass that is linear within each step."""
+    angular = 2 * np.pi * frequency
+    dynamics = np.array([[0, 1], [-(angular**2), -2 * damping * angular]])
+    system = (dynamics, np.array([[0.0], [1.0]]), linalg.block_diag(1.0, 1.0), np.zeros((2, 1)))
+    numerators, denominator = signal.ss2tf(*signal.cont2discrete(system, step, "foh")[:4])
+    displacement, velocity = (signal.lfilter(row, denominator, force) for row in numerators)
+    return displacement, force + dynamics[1] @ [displacement, velocity]
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """Modes of unit RMS under turbulence-like forces, and the sensors that see them."""
+
+    frequencies: np.ndarray
+    damping: np.ndarray
+    displacement_gain: np.ndarray
+    acceleration_gain: np.ndarray
+    rate: float
+
+    def but(self, **changes):
+        return replace(self, **{key: np.array(value, float) for key, value in changes.items()})
+
+    def motion(self, random, minutes=60, wind=None):
+        """Modes x samples of q and q''. `wind` scales the force over a time from 0 to 1."""
+        step = 1 / (self.rate * OVERSAMPLING)
+        lead, count = round(RUN_IN * self.rate), round(minutes * 60 * self.rate)
+        time = (np.arange((lead + count + 20) * OVERSAMPLING) / OVERSAMPLING - lead) / count
+        level = wind(time.clip(0, 1)) if wind else 1.0
+        memory = np.exp(-2 * np.pi * 0.02 * step)
+        modes = []
+        for frequency, damping in zip(self.frequencies, self.damping, strict=True):
+            angular = 2 * np.pi * frequency
+            force = signal.lfilter([1], [1, -memory], random.standard_normal(time.size))
+            colour = abs(1 - memory * np.exp(-1j * angular * step))
+            force *= level * colour * np.sqrt(4 * damping * angular**3 / step)
+            modes.append(oscillator(force, frequency, damping, step))
+        sampled = signal.resample_poly(np.array(modes), 1, OVERSAMPLING, axis=-1)
+        return sampled[:, 0, lead : lead + count], sampled[:, 1, lead : lead + count]
+
+    def read(self, random, motion, noise=0.05, shape_error=0.0):
+        """The sensors' records. `noise` is a share of each sensor's RMS."""
+        wrong = 1 + shape_error * random.standard_normal(self.displacement_gain.shape)
+        clean = (self.displacement_gain * wrong) @ motion[0]
+        clean += (self.acceleration_gain * wrong) @ motion[1]
+        scatter = (noise * clean.std(axis=1))[:, None]
+        return clean + scatter * random.standard_normal(clean.shape)
+
+    def record(self, seed, minutes=60, wind=None, **reading):
+        random = np.random.default_rng(seed)
+        return self.read(random, self.motion(random, minutes, wind), **reading)
+
+    def identify(self, signals, wanted=None):
+        """Identify with this bridge as the model."""
+        gains = self.displacement_gain, self.acceleration_gain
+        observation = Observation(signals, self.rate, *gains)
+        return identify_modes(observation, self.frequencies, self.damping, wanted)
+
+
+def beam(frequencies, damping, places, half_waves=None, displacement=False):
+    """A simply supported span with a vertical sensor at each of `places` (0 to 1)."""
+    frequencies = np.array(frequencies, float)
+    half_waves = half_waves or range(1, frequencies.size + 1)
+    shapes = np.sin(np.pi * np.outer(places, half_waves))
+    gains = (shapes, 0 * shapes) if displacement else (0 * shapes, shapes)
+    damping = np.broadcast_to(damping, frequencies.shape).astype(float)
+    return Bridge(frequencies, damping, *gains, rate=max(2.0, 5 * frequencies.max()))
