@@ -34,7 +34,9 @@ class CsvTable:
         if column not in self.columns:
             return np.full(len(self.lines), absent)
         values = np.array([_number(cell) for cell in self.columns[column]])
-        self.require(np.isfinite(values), column, "is not a number. Write one, with a decimal point")
+        self.require(
+            np.isfinite(values), column, "is not a number. Write one, with a decimal point"
+        )
         return values
 
     def require(self, good: BoolArray, column: str, problem: str) -> None:

@@ -115,7 +115,9 @@ def _parse(path: Path) -> tuple[yaml.Node | None, Any]:
         ) from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         reason = str(error).splitlines()[0]
-        raise BridgeFileError(f"{path}: not valid YAML ({reason}). Save it as UTF-8 text.") from None
+        raise BridgeFileError(
+            f"{path}: not valid YAML ({reason}). Save it as UTF-8 text."
+        ) from None
 
 
 def _children(node: yaml.Node) -> list[tuple[str, yaml.Node, yaml.Node]]:

@@ -17,7 +17,9 @@ def fingerprint(spec: BridgeSpec, model: AeroelasticModel) -> str:
 
     Defaults are left out, so that a key added in a later release changes no fingerprint.
     """
-    settings = spec.model_dump(exclude={"name", "modes", "shapes", "members"}, exclude_defaults=True)
+    settings = spec.model_dump(
+        exclude={"name", "modes", "shapes", "members"}, exclude_defaults=True
+    )
     text = json.dumps([settings, _plain(model)], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 

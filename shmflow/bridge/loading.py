@@ -64,9 +64,13 @@ def _check_modes(document: Document, spec: BridgeSpec, structure: ModalModel) ->
     for index, name in enumerate(spec.analysis.tracked_modes or ()):
         key = ("analysis", "tracked_modes", index)
         if name not in structure.names:
-            raise document.fault(key, f"{name!r} is not a mode. {suggestion(name, structure.names)}")
+            raise document.fault(
+                key, f"{name!r} is not a mode. {suggestion(name, structure.names)}"
+            )
         if not in_band[structure.names.index(name)]:
-            raise document.fault(key, f"mode {name} is outside the band. Widen it, or drop the mode")
+            raise document.fault(
+                key, f"mode {name} is outside the band. Widen it, or drop the mode"
+            )
 
 
 def _check_channels(document: Document, bridge: Bridge) -> None:

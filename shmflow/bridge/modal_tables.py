@@ -56,7 +56,9 @@ def _read_members(path: Path, names: Sequence[str]) -> dict[str, Member]:
     points = np.column_stack([table.numbers(axis) for axis in "xyz"])
     values = np.column_stack([table.numbers(freedom) for freedom in FREEDOMS])
     rows: dict[str, dict[str, list[int]]] = {}
-    for row, (mode, member) in enumerate(zip(table.names("mode"), table.names("member"), strict=True)):
+    for row, (mode, member) in enumerate(
+        zip(table.names("mode"), table.names("member"), strict=True)
+    ):
         if mode not in names:
             raise table.fault(row, "mode", f"{mode!r} is not a mode. {suggestion(mode, names)}")
         rows.setdefault(member, {}).setdefault(mode, []).append(row)

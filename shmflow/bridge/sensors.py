@@ -64,7 +64,11 @@ def deck_name(structure: ModalModel) -> str:
 def build_anemometer(name: str, spec: SonicSpec, structure: ModalModel) -> Anemometer:
     nodes = structure.members[deck_name(structure)].nodes
     x, y, z = nodes[np.argsort(nodes[:, 0])].T
-    position = (spec.x, float(np.interp(spec.x, x, y) + spec.y), float(np.interp(spec.x, x, z) + spec.z))
+    position = (
+        spec.x,
+        float(np.interp(spec.x, x, y) + spec.y),
+        float(np.interp(spec.x, x, z) + spec.z),
+    )
     factor = to_si(spec.quantity, spec.unit)
     return Anemometer(
         name, spec.kind, spec.quantity, spec.channels, spec.unit, factor, position, spec.bearing

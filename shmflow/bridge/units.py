@@ -26,7 +26,14 @@ UNITS: Mapping[str, Mapping[str, float]] = {
         "in/s2": constants.inch,
     },
     "displacement": {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": constants.foot, "in": constants.inch},
-    "strain": {"strain": 1.0, "m/m": 1.0, "mm/m": 1e-3, "microstrain": 1e-6, "um/m": 1e-6, "ue": 1e-6},
+    "strain": {
+        "strain": 1.0,
+        "m/m": 1.0,
+        "mm/m": 1e-3,
+        "microstrain": 1e-6,
+        "um/m": 1e-6,
+        "ue": 1e-6,
+    },
 }
 
 SI_UNITS = {"speed": "m/s", "acceleration": "m/s²", "displacement": "m", "strain": "m/m"}

@@ -36,7 +36,9 @@ class Readings:
 
     def up_to(self, highest: FloatArray) -> "Readings":
         """Without what lies above a frequency (Hz) for each reading."""
-        return Readings(self.grid, self.spectra * (self.grid.frequency <= highest[:, None]), self.mean)
+        return Readings(
+            self.grid, self.spectra * (self.grid.frequency <= highest[:, None]), self.mean
+        )
 
     def degrees_of_freedom(self, duration: float | FloatArray = WINDOW_SECONDS) -> FloatArray:
         """Of the variance measured over ``duration`` seconds: 2T (∫S df)² / ∫S² df.

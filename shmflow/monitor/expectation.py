@@ -48,7 +48,9 @@ def _quantile(share: float, degrees: FloatArray, spread: FloatArray) -> FloatArr
     return np.exp((low + high) / 2)
 
 
-def _probability_below(log_ratio: FloatArray, degrees: FloatArray, spread: FloatArray) -> FloatArray:
+def _probability_below(
+    log_ratio: FloatArray, degrees: FloatArray, spread: FloatArray
+) -> FloatArray:
     errors = np.linspace(-5, 5, 81)
     weights = np.exp(-(errors**2) / 2)
     squared = np.exp(2 * (log_ratio[:, None] - spread[:, None] * errors))

@@ -48,7 +48,9 @@ def observe_window(bridge: Bridge, start: int, samples: Mapping[str, Series]) ->
         for name, sensor in bridge.motion_sensors.items()
     }
     selected = select_wind(bridge, winds)
-    return WindowObservation(start, recordings, winds, selected, motions, _predict(bridge, selected))
+    return WindowObservation(
+        start, recordings, winds, selected, motions, _predict(bridge, selected)
+    )
 
 
 def _predict(bridge: Bridge, wind: MeasuredWind | None) -> Prediction:

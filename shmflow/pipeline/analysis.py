@@ -51,7 +51,10 @@ def _owed(store: Store, bridge: Bridge, stamps: Mapping[int, str]) -> dict[int, 
     analysed = store.analysed_windows(bridge.name)
     owed = {}
     for start in stamps:
-        sources = [METHOD, *((window, stamps[window]) for window in _hour_ending_with(start, stamps))]
+        sources = [
+            METHOD,
+            *((window, stamps[window]) for window in _hour_ending_with(start, stamps)),
+        ]
         stamp = hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
         if analysed.get(start) != Provenance(bridge.fingerprint, stamp):
             owed[start] = stamp

@@ -32,7 +32,9 @@ class LoadedStrips:
     """Strips × 6 freedoms in section axes × modes."""
 
     @classmethod
-    def cut(cls, member: Member, section: Section, wind: WindField, longest: float) -> "LoadedStrips":
+    def cut(
+        cls, member: Member, section: Section, wind: WindField, longest: float
+    ) -> "LoadedStrips":
         count = max(int(np.ceil(member.length / longest)), 4)
         distances = (np.arange(count) + 0.5) * member.length / count
         elements = np.searchsorted(member.distances, distances) - 1
@@ -74,7 +76,9 @@ class LoadedStrips:
             by_displacement += loads.real
             by_velocity += loads.imag / (2 * np.pi * frequency)
         rows = self.length * motions.reshape(-1, len(frequency)).T
-        return rows @ by_displacement.reshape(rows.T.shape), rows @ by_velocity.reshape(rows.T.shape)
+        return rows @ by_displacement.reshape(rows.T.shape), rows @ by_velocity.reshape(
+            rows.T.shape
+        )
 
     def _by_displacement(self) -> FloatArray:
         result = np.zeros((len(self.points), 3, 3))

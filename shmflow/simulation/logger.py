@@ -13,6 +13,7 @@ from scipy.signal import resample_poly
 from shmflow.arrays import FloatArray
 from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor
 from shmflow.clock import SECOND
+from shmflow.errors import ShmflowError
 from shmflow.signals import Block
 from shmflow.simulation.motion import TrueMotion, simulate_motion
 from shmflow.simulation.scenario import MODE_FAULTS, SENSOR_FAULTS, Fault, Storm
@@ -72,7 +73,9 @@ def write_records(blocks: Mapping[str, Block], folder: Path) -> list[Path]:
     paths = [folder / f"{kind}.csv" for kind in blocks]
     for path, block in zip(paths, blocks.values(), strict=True):
         times = pa.array(block.times // 1000, pa.timestamp("us", tz="UTC"))
-        values = [pa.array(one.astype(np.float32), from_pandas=True) for one in block.channels.values()]
+        values = [
+            pa.array(one.astype(np.float32), from_pandas=True) for one in block.channels.values()
+        ]
         pyarrow.csv.write_csv(pa.table([times, *values], ["time", *block.channels]), path)
     return paths
 
@@ -80,10 +83,13 @@ def write_records(blocks: Mapping[str, Block], folder: Path) -> list[Path]:
 def _check_faults(bridge: Bridge, faults: Sequence[Fault]) -> None:
     for fault in faults:
         if fault.kind not in (*MODE_FAULTS, *SENSOR_FAULTS):
-            raise ValueError(f"unknown kind of fault {fault.kind!r}")
+            kinds = ", ".join((*MODE_FAULTS, *SENSOR_FAULTS))
+            raise ShmflowError(f"there is no fault {fault.kind!r}. Use one of: {kinds}.")
         targets = bridge.structure.names if fault.kind in MODE_FAULTS else bridge.sensors
         if fault.target not in targets:
-            raise ValueError(f"a {fault.kind} fault needs one of {', '.join(targets)} as its target")
+            raise ShmflowError(f"a {fault.kind} fault needs a target among: {', '.join(targets)}.")
+        if not (fault.start < fault.end and np.isfinite(fault.size)):
+            raise ShmflowError(f"a {fault.kind} fault needs a size, and to start before it ends.")
 
 
 def _true_reading(bridge: Bridge, sensor: Sensor, motion: TrueMotion) -> FloatArray:

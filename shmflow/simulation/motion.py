@@ -50,18 +50,24 @@ def simulate_motion(
     members = _cut_into_strips(bridge, wind)
     places = np.array([one.position for one in bridge.anemometers.values()]).reshape(-1, 3)
     highest = _BAND_MARGIN * bridge.band[1] / max(speed.min(), _SLOWEST_RESOLVED)
-    forces, gusts = Turbulence(members, places, wind).passing(np.cumsum(speed) / rate, highest, random)
+    forces, gusts = Turbulence(members, places, wind).passing(
+        np.cumsum(speed) / rate, highest, random
+    )
 
     pressure = half_density * speed**2
     matrices = _system(bridge, members, storm, faults)
-    displacement, acceleration = integrate(matrices, times, forces * pressure / structure.mass[:, None])
+    displacement, acceleration = integrate(
+        matrices, times, forces * pressure / structure.mass[:, None]
+    )
     mean_force = np.sum([strips.mean_force() for strips in members], axis=0)
     displacement += np.outer(mean_force / structure.stiffness, pressure)
     _add_vortices(bridge, faults, times, displacement, acceleration)
     gusts[0] += wind.speed(places)[:, None]
     velocity = np.einsum("cx,cat->axt", wind.axes, gusts) * speed
     kept = times >= 0
-    return TrueMotion(float(rate), displacement[:, kept], acceleration[:, kept], velocity[..., kept])
+    return TrueMotion(
+        float(rate), displacement[:, kept], acceleration[:, kept], velocity[..., kept]
+    )
 
 
 def _cut_into_strips(bridge: Bridge, wind: WindField) -> list[LoadedStrips]:

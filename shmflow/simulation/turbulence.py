@@ -65,7 +65,9 @@ class Turbulence:
             lines = slice(int(first), int(last))
             middle = float(wavenumber[lines].mean())
             mixing = self._receptors(component, middle, separation) @ _factor(middle * separation)
-            phase = random.random((len(points), int(last - first)), np.float32) * np.float32(2 * np.pi)
+            phase = random.random((len(points), int(last - first)), np.float32) * np.float32(
+                2 * np.pi
+            )
             waves[:, lines] = mixing @ np.cos(phase) + 1j * (mixing @ np.sin(phase))
         (station,) = wind.stations
         return waves * np.sqrt(2 * station.spectra[component](wavenumber) * wavenumber[1])

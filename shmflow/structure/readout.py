@@ -8,6 +8,9 @@ from scipy.constants import g as GRAVITY
 
 from shmflow.arrays import FloatArray
 
+# A gain this far below the largest is a node, rounded in the table of shapes.
+_NODE = 1e-3
+
 
 @dataclass(frozen=True)
 class Readout:
@@ -30,6 +33,13 @@ class Readout:
             np.vstack([nothing, *(part.displacement_gain for part in parts)]),
             np.vstack([nothing, *(part.acceleration_gain for part in parts)]),
         )
+
+    def modes_seen(self) -> list[int]:
+        """The modes that move any reading, leaving out those whose node it sits on."""
+        gain = np.maximum(np.abs(self.displacement_gain), np.abs(self.acceleration_gain)).max(
+            axis=0
+        )
+        return np.flatnonzero(gain > _NODE * gain.max()).tolist()
 
     def gain(self, frequency: FloatArray) -> FloatArray:
         """For harmonic motion: frequencies × readings × modes."""

@@ -1,0 +1,5 @@
+"""``python -m shmflow``."""
+
+from shmflow.cli import main
+
+main()
