@@ -49,8 +49,8 @@ class Cells:
     def numbers(self) -> FloatArray:
         """By column, then by row, with NaN where missing."""
         problem = (
-            "is not a number. Use a decimal point, leave a missing sample empty, "
-            "and delete rows of units or text."
+            "is not a number. Write numbers like -1234.5, with a decimal point; leave a missing "
+            "sample empty; and delete rows of units or text."
         )
         values = self.cast(pa.float64(), problem).to_numpy(zero_copy_only=False)
         values = np.where(values == MISSING_NUMBER, np.nan, values)

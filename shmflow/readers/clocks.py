@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from shmflow.arrays import BoolArray, IntArray
+from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.clock import SECOND
 from shmflow.readers.cells import Cells
 
@@ -93,6 +93,25 @@ class Counted:
 
 
 Clock = Timestamps | Elapsed | Counted
+
+
+@dataclass(frozen=True)
+class RowCounter:
+    """A column that goes up by ``step`` in each row, and so shows where rows were lost."""
+
+    column: int
+    step: float
+
+    def check(self, cells: Cells, previous: float) -> float:
+        """Refuse a skip in ``cells``, which follow the count ``previous``. Give the last count."""
+        counts: FloatArray = cells.numbers()[0]
+        problem = (
+            "skips ahead, so rows seem to be lost and every later time would be wrong. Put in a "
+            "row of empty cells for each or, if none is lost, delete this column."
+        )
+        # A step back is a counter that has wrapped round.
+        _refuse_any(cells, counts > np.append(previous, counts[:-1]) + 1.5 * self.step, problem)
+        return float(counts[-1])
 
 
 def _refuse_any(cells: Cells, wrong: BoolArray, problem: str) -> None:

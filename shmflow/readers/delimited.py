@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from shmflow.readers.cells import looks_whole, parse_cells
-from shmflow.readers.clocks import NO_TIME, Clock, Counted, Timestamps
+from shmflow.readers.cells import Cells, looks_whole, parse_cells
+from shmflow.readers.clocks import NO_TIME, Clock, Counted, RowCounter, Timestamps
 from shmflow.readers.header import Header, match_channels, no_channels, read_header, split
 from shmflow.readers.record import NoChannelsError, ReadOptions, Rows, refusal
 from shmflow.readers.source import Lines, read_lines
-from shmflow.readers.timing import Samples, choose_clock, find_time_column
+from shmflow.readers.timing import Samples, choose_clock, find_row_counter, find_time_column
 
 BLOCK_CHARACTERS = 1 << 21
 _HEAD_CHARACTERS = 1 << 19
@@ -26,6 +26,7 @@ class DelimitedRecord:
     columns: Mapping[str, int]
     clock: Clock
     assumptions: tuple[str, ...]
+    counter: RowCounter | None = None
 
     @property
     def path(self) -> Path:
@@ -53,8 +54,11 @@ class DelimitedRecord:
     def read(self, notes: list[str]) -> Iterator[tuple[Rows, float]]:
         notes.extend(self.assumptions)
         count = infinite = 0
+        counted = np.nan
         for lines in self._data_lines(notes):
             rows = self._parse(lines, count)
+            if self.counter:
+                counted = self.counter.check(self._cells(lines, [self.counter.column]), counted)
             count += len(lines.texts)
             overflowed = np.isinf(rows.values)
             infinite += int(overflowed.sum())
@@ -67,9 +71,9 @@ class DelimitedRecord:
         """The lines under the header, less whatever may have been cut off at the end."""
         recent: list[str] = []
         last, count = self.header.line, 0
-        for lines in read_lines(self.path, BLOCK_CHARACTERS):
-            if lines.numbers[0] == self.header.line:
-                lines = replace(lines, texts=lines.texts[1:], numbers=lines.numbers[1:])
+        for lines in read_lines(self.path, BLOCK_CHARACTERS, self.header.delimiter):
+            above = int(np.searchsorted(lines.numbers, self.header.line, side="right"))
+            lines = replace(lines, texts=lines.texts[above:], numbers=lines.numbers[above:])
             recent = (recent + lines.texts[-_ROWS_SAMPLED:])[-_ROWS_SAMPLED:]
             if lines.texts and lines.unfinished:
                 lines = self._mend_end(lines, recent[:-1], notes)
@@ -101,9 +105,7 @@ class DelimitedRecord:
         cells = split(text, delimiter)
         if len(cells) > last and not text.count('"') % 2:
             above = [split(line, delimiter)[-1] for line in earlier]
-            if last not in self._used_columns or text[-1] in ('"', delimiter):
-                return lines
-            if len(cells) > last + 1 or looks_whole(cells[-1], above):
+            if len(cells) > last + 1 or self._last_cell_is_safe(text, cells[-1], above):
                 return lines
             if last and last in self.columns.values():
                 notes.append(
@@ -115,8 +117,19 @@ class DelimitedRecord:
         notes.append(f"line {number} has no line end, so it may be cut off and is left out")
         return replace(lines, texts=lines.texts[:-1], numbers=lines.numbers[:-1])
 
+    def _last_cell_is_safe(self, text: str, cell: str, above: list[str]) -> bool:
+        last = len(self.header.names) - 1
+        if last not in self._used_columns:
+            return True
+        if not cell:  # a row can do without a sample, but not without its time
+            return last in self.columns.values()
+        return text.endswith('"') or looks_whole(cell, above)
+
+    def _cells(self, lines: Lines, columns: list[int]) -> Cells:
+        return parse_cells(self.header, lines.texts, lines.numbers, columns)
+
     def _parse(self, lines: Lines, rows_before: int) -> Rows:
-        cells = parse_cells(self.header, lines.texts, lines.numbers, self._used_columns)
+        cells = self._cells(lines, self._used_columns)
         values = cells.part(0, len(self.columns)).numbers()
         if isinstance(self.clock, Counted):
             try:
@@ -158,7 +171,7 @@ def open_delimited(path: Path, wanted: Collection[str], options: ReadOptions) ->
     respelled = [name for name, place in columns.items() if header.names[place] != name]
     if respelled:
         notes.append(f"found in another letter case: {', '.join(respelled)}")
-    return DelimitedRecord(header, columns, clock, tuple(notes))
+    return DelimitedRecord(header, columns, clock, tuple(notes), find_row_counter(others, clock))
 
 
 def _sample_other_columns(header: Header, head: Lines, wanted: Collection[str]) -> Samples:

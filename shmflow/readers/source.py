@@ -52,8 +52,11 @@ def open_content(
         ) from error
 
 
-def read_lines(path: Path, size: int) -> Iterator[Lines]:
-    """The file's lines, in lots of about ``size`` characters."""
+def read_lines(path: Path, size: int, delimiter: str = ",") -> Iterator[Lines]:
+    """The file's lines, in lots of about ``size`` characters.
+
+    A line with the ``delimiter`` is never blank: tabs alone may be a row of missing samples.
+    """
     with open_content(path) as (content, share):
         # A byte that is not UTF-8 becomes U+FFFD, which can pass for neither number nor time.
         stream = io.TextIOWrapper(content, _encoding(content.peek(4)), errors="replace")
@@ -67,7 +70,9 @@ def read_lines(path: Path, size: int) -> Iterator[Lines]:
                     f"the line has over {LONGEST_LINE:,} characters. Check that this is a table.",
                     first + len(lines) - 1,
                 )
-            filled = [place for place, line in enumerate(lines) if line and not line.isspace()]
+            filled = [
+                place for place, line in enumerate(lines) if delimiter in line or line.strip()
+            ]
             if filled:
                 texts = [lines[place] for place in filled]
                 yield Lines(texts, first + np.array(filled), filled[-1] == len(lines) - 1, share())

@@ -18,6 +18,7 @@ from shmflow.readers.clocks import (
     Clock,
     Counted,
     Elapsed,
+    RowCounter,
     Timestamps,
 )
 from shmflow.readers.header import Header
@@ -38,6 +39,8 @@ _TIME_WORD = re.compile(
     r"time|date|epoch|elapsed|zeit"
     r"|\b(t \w+|tid|temps|ms|millis\w*|sec\w*|minutes?|hours?|doy|tow)\b"
 )
+_FEWEST_TICKS = 20
+"""Fewer evenly spaced values than this may be chance."""
 _RENAME = "If it holds seconds, name it 'time'; if it is not the time, rename or delete it."
 
 
@@ -76,6 +79,16 @@ def choose_clock(
     return Counted(int(options.start), options.rate), [note]
 
 
+def find_row_counter(samples: Samples, clock: Clock) -> RowCounter | None:
+    """The first column, if it counts the rows of a file that has no times."""
+    values = _numbers(samples.get(0, ()))
+    if not isinstance(clock, Counted) or len(values) < _FEWEST_TICKS or not _is_steady(values):
+        return None
+    step = _usual_step(values)
+    rising = (np.diff(values) > 0).mean() > 0.9
+    return RowCounter(0, step) if rising and (step == 1 or _fits(step, clock.rate)) else None
+
+
 def _timestamps(
     header: Header, column: int, cells: Sequence[str], options: ReadOptions
 ) -> tuple[Clock, list[str]]:
@@ -109,11 +122,19 @@ def _elapsed(
             f"and not like elapsed seconds. {ISO_REMEDY}"
         )
         raise header.refusal(problem, column)
+    if _fits(step / 1000, options.rate):
+        problem = (
+            f"steps of {step:g} fit --rate only as milliseconds, which are not read. "
+            "Write seconds or, if these are seconds, leave out --rate."
+        )
+        raise header.refusal(problem, column)
     if options.start is None:
         raise header.refusal("these are elapsed seconds. Give second 0 with --start.", column)
     note = f"{shown(header.names[column])} is taken as seconds since {format_time(options.start)}"
     if step:
         note += f", which gives {1 / step:.4g} Hz"
+    if step and options.rate is not None and not _fits(step, options.rate):
+        note += f" and not the {options.rate:g} Hz of --rate"
     if first:
         note += f"; the first row is at {first:g} s"
     return Elapsed(column, int(options.start)), [note]
@@ -150,9 +171,13 @@ def _may_be_time(header: Header, column: int, values: FloatArray, rate: float | 
     if rising and (values[0] >= 1e9 or _TIME_WORD.search(_words(name))):
         return True
     counts_rows = step == 1 and name not in ("t", "T")
-    fits_rate = rate is not None and abs(step * rate - 1) < 0.01
-    ticks = (column == 0 or name in ("t", "T")) and len(values) >= 20 and _is_steady(values)
-    return ticks and rising and not counts_rows and not fits_rate
+    likely_place = column == 0 or name in ("t", "T")
+    ticks = likely_place and len(values) >= _FEWEST_TICKS and _is_steady(values)
+    return ticks and rising and not counts_rows and not _fits(step, rate)
+
+
+def _fits(step: float, rate: float | None) -> bool:
+    return rate is not None and abs(step * rate - 1) < 0.01
 
 
 def _is_steady(values: FloatArray) -> bool:

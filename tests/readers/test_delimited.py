@@ -67,6 +67,7 @@ FORMS = {
     "quotes": table(*('"' + line.replace(",", '","') + '"' for line in LINES)),
     "upper case": CLEAN.upper(),
     "tabs": CLEAN.replace(",", "\t"),
+    "tabs, blank rows": table("\t\t", HEAD, ONE, "\t\t", TWO, THREE).replace(",", "\t"),
     "semicolons": CLEAN.replace(",", ";"),
     "trailing commas": CLEAN.replace("\n", ",\n"),
     "commented header": "# " + CLEAN,
@@ -122,6 +123,9 @@ REFUSALS = {
     "epoch T": (ticks("T", 1758326400000, 100), "may be the time"),
     "spreadsheet days": (ticks("time", 45920, 1 / 86400), "count of days"),
     "milliseconds": (ticks("time_ms", 0, 100), "unknown unit"),
+    "milliseconds as time": (ticks("time", 0, 500), "only as milliseconds"),
+    "lost rows": (ticks("record", 7, 1) + "39,1\n", "line 32, column 'record': '39' skips"),
+    "lost seconds": (ticks("tiempo", 0, 0.5) + "15.5,1\n", "line 32.*rows seem to be lost"),
     "unknown clock": (ticks("x", 100, 0.1), "may be the time"),
     "doubtful t": ("t,a\n20.4,1\n20.1,1\n20.1,1\n20.1,1\n20.1,1\n", "may be the time"),
     "lone blank": ("a\n1\n\n2\n", "line 3.*may be a missing sample"),
@@ -150,6 +154,30 @@ def test_a_file_that_is_no_record_is_told_from_a_bad_one(read, content):
 def test_a_missing_sample_keeps_its_place_in_time(read, mark):
     found, _ = read(table("a,b", "1,2", f"{mark},{mark}", f"5,{mark}"))
     assert found == {"a": {0: 1, 1: 5}, "b": {0: 2}}
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_row_of_delimiters_alone_takes_its_time(read, delimiter):
+    found, _ = read(table("a,b", "1,2", ",", "5,6").replace(",", delimiter))
+    assert found == {"a": {0: 1, 1: 5}, "b": {0: 2, 1: 6}}
+
+
+def test_a_row_counter_may_wrap_and_be_mended_but_not_skip_between_blocks(read, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 1)
+    found, _ = read(ticks("record", 0, 1) + table(",", "31,2", "0,3"))
+    assert (found["a"][15.5], found["a"][16]) == (2, 3)
+    with pytest.raises(RecordError, match="skips ahead"):
+        read(REFUSALS["lost rows"][0])
+
+
+def test_elapsed_seconds_that_overrule_the_rate_say_so(read):
+    assert "1 Hz and not the 2 Hz of --rate" in read(ticks("time", 0, 1))[1]
+
+
+@pytest.mark.parametrize("year", ["0025", "1441", "2609", "3194"])
+def test_a_year_that_overflows_never_wraps_round_to_today(read, year):
+    with pytest.raises(RecordError, match="line 3, column 'time'"):
+        read(table(HEAD, ONE, TWO.replace("2025", year)))
 
 
 @pytest.mark.parametrize("form", ["plain", "elapsed", "elapsed, last", "no time", "quotes"])
@@ -233,6 +261,45 @@ def test_any_samples_in_any_order_are_read_exactly(read, samples, delimiter, wri
     rows = [f"{write_time(ms)}{delimiter}{value!r}" for ms, value in samples.items()]
     expected = {ms / 1000: value for ms, value in samples.items()}
     assert read(table(f"time{delimiter}a", *rows))[0] == {"a": expected}
+
+
+TIME_COLUMNS = {
+    "UTC": lambda time: format_time(time),
+    "offset": lambda time: format_time(time - 3 * 3600 * SECOND).replace("Z", "-03:00"),
+    "local": lambda time: format_time(time + 2 * 3600 * SECOND)[:-1].replace("T", " "),
+    "elapsed": lambda time: repr((time - T0) / SECOND),
+    "none": None,
+}
+sample = st.none() | st.floats(-9000, 1e12)
+
+
+@given(
+    rows=st.lists(st.tuples(sample, sample), min_size=1, max_size=30),
+    rate=st.sampled_from([0.01, 1, 12.8, 20, 100]),
+    delimiter=st.sampled_from(",;\t"),
+    line_end=st.sampled_from(["\n", "\r\n"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    missing=st.sampled_from(["", "NaN", "NA", "-9999"]),
+    pack=st.sampled_from([bytes, gzip.compress]),
+)
+def test_one_record_gives_equal_samples_with_every_kind_of_time(
+    read, rows, rate, delimiter, line_end, encoding, missing, pack
+):
+    times = [T0 + n * round(SECOND / rate) for n in range(len(rows))]
+    seconds = [(time - T0) / SECOND for time in times]
+    expected = {
+        name: {at: value for at, value in zip(seconds, column, strict=True) if value is not None}
+        for name, column in zip("ab", zip(*rows, strict=True), strict=True)
+    }
+    cells = [[missing if value is None else repr(value) for value in row] for row in rows]
+    for form, write_time in TIME_COLUMNS.items():
+        lines = [["a", "b"], *cells]
+        if write_time:
+            stamps = ["time", *map(write_time, times)]
+            lines = [[stamp, *line] for stamp, line in zip(stamps, lines, strict=True)]
+        text = "".join(delimiter.join(line) + line_end for line in lines)
+        found, _ = read(pack(text.encode(encoding)), ReadOptions(T0, rate, OSLO.timezone))
+        assert found == expected, form
 
 
 @given(st.sampled_from(sorted(FORMS)), st.data())
