@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from shmflow.arrays import IntArray
 from shmflow.clock import format_time
 from shmflow.errors import RecordError, StoreError
 from shmflow.readers import NoChannelsError, ReadOptions, Record, Staging, open_record
@@ -15,6 +18,9 @@ __all__ = ["FileReport", "IngestSummary", "ingest"]
 
 _READING_SHARE = 0.6
 """Roughly how much of a file's time goes to reading it, and not to storing it."""
+
+_MOST_STRAY_SAMPLES = 8
+"""In one window. A logger that corrects its clock between two files causes a few."""
 
 
 @dataclass(frozen=True)
@@ -156,6 +162,7 @@ def _ingest_file(
             staging.add(rows)
             show(_READING_SHARE * share)
         notes += staging.check()
+        _refuse_interleaving(store, bridge_name, record.path, staging)
         written, span = _store_blocks(store, bridge_name, record.path, staging, show)
     if written.replaced:
         notes.append(f"stored samples with other values were replaced ({written.replaced} of them)")
@@ -170,6 +177,30 @@ def _ingest_file(
         written=written,
         notes=tuple(notes),
     )
+
+
+def _refuse_interleaving(store: Store, bridge_name: str, path: Path, staging: Staging) -> None:
+    """One record loaded on two clocks would merge into a signal that was never measured."""
+    for block in staging.blocks():
+        start, end = int(block.times[0]), int(block.times[-1]) + 1
+        for name, stored in store.read_samples(bridge_name, block.channels, start, end).items():
+            stray = _out_of_step(block.times[~np.isnan(block.channels[name])], stored.times)
+            if len(stray) > _MOST_STRAY_SAMPLES:
+                raise RecordError(
+                    f"{path}: from {format_time(stray[0])}, its samples of {name!r} fall between "
+                    "those already stored, as if one record had two clocks. Check --start, --rate "
+                    "and --timezone. If the stored times are the wrong ones, use a new store."
+                )
+
+
+def _out_of_step(times: IntArray, stored: IntArray) -> IntArray:
+    """Those ``times`` that are closer to a stored one than either clock's step, yet not on it."""
+    if min(len(times), len(stored)) < 2:
+        return times[:0]
+    step = min(np.median(np.diff(times)), np.median(np.diff(stored)))
+    after = np.searchsorted(stored, times).clip(1, len(stored) - 1)
+    distance = np.minimum(np.abs(times - stored[after - 1]), np.abs(times - stored[after]))
+    return times[(distance > 0) & (distance < 0.6 * step)]
 
 
 def _store_blocks(

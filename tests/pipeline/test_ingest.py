@@ -1,7 +1,6 @@
 import gzip
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from shmflow.clock import SECOND, WINDOW, parse_time
@@ -92,6 +91,25 @@ def test_undated_files_that_share_a_channel_are_both_refused(store, tmp_path):
     assert (len(stored(store, "a")), stored(store, "c").values.tolist()) == (0, [3])
 
 
+@pytest.mark.parametrize("options", [ReadOptions(T0, 3), ReadOptions(T0 + SECOND // 10, 2)])
+def test_a_record_is_not_mixed_with_itself_on_another_clock(store, tmp_path, options):
+    path = write(tmp_path / "log.csv", "a\n" + "".join(f"{n}\n" for n in range(100)))
+    ingest(store, "b", ["a"], [path], ReadOptions(T0, 2))
+    stamps = store.sample_stamps("b")
+    (failure,) = ingest(store, "b", ["a"], [path], options).failures
+    assert all(word in failure for word in ("log.csv", "'a' fall between", "--rate"))
+    assert store.sample_stamps("b") == stamps
+
+
+@pytest.mark.parametrize("thinning", [2, 5])
+def test_copies_with_different_dropouts_complete_each_other(store, tmp_path, thinning):
+    for lost in range(2):
+        rows = [f"{n / 10},{n}\n" for n in range(200) if n % (thinning + 1) != lost]
+        path = write(tmp_path / "log.csv", "time,a\n" + "".join(rows))
+        assert ingest(store, "b", ["a"], [path], ReadOptions(T0)).failures == ()
+    assert stored(store, "a").values.tolist() == list(range(200))
+
+
 def test_a_failing_store_stops_the_ingest_and_says_what_was_kept(store, tmp_path, monkeypatch):
     write_samples = store.write_samples
 
@@ -120,16 +138,16 @@ def test_the_simulated_storm_is_stored_as_another_parser_reads_it(store, records
     assert summary.written == Written(new=6 * 360 * (128 + 50 + 128 + 100))
     assert list(store.sample_stamps("b")) == [T0 + n * WINDOW for n in range(36)]
     assert set(np.diff(stored(store, "acc2_y").times)) == {78_125_000}
-    expected = pd.read_csv(folder / "gnss.csv.gz", float_precision="round_trip")["gps_z"]
+    expected = np.loadtxt(folder / "gnss.csv.gz", delimiter=",", skiprows=1, usecols=2)
     np.testing.assert_array_equal(stored(store, "gps_z").values, expected)
 
 
-def test_hardanger_has_exactly_1800_wind_samples_in_each_window(store, records):
+def test_hardanger_has_exactly_1800_wind_samples_in_each_full_window(store, records):
     folder = records / "hardanger" / "records"
     summary = ingest(store, "b", ["u1", "u3", "z1"], [folder], ReadOptions(T0, 3))
     assert summary.failures == ()
     wind, acceleration = stored(store, "u1"), stored(store, "z1")
-    assert np.bincount((wind.times - T0) // WINDOW).tolist() == [1800] * 3
+    assert np.bincount((wind.times - T0) // WINDOW).tolist() == [1800, 1800, 1800, 1]  # 5401 rows
     assert wind.values.mean() == pytest.approx(18.76, abs=0.005)
     assert acceleration.times.tolist() == [T0 + n * SECOND // 2 for n in range(3720)]
     assert acceleration.values[0] == 4.429120e-02
