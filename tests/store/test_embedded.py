@@ -17,7 +17,7 @@ from shmflow.tables import TABLES, WindowResult
 
 def ramp(first=0, count=100, names="ab"):
     rows = np.arange(first, first + count)
-    return Block(rows * SECOND, {name: rows + 0.5 for name in names})
+    return Block(rows * SECOND, dict.fromkeys(names, rows + 0.5))
 
 
 def parquet_files(folder):
