@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from shmflow.arrays import BoolArray, FloatArray
+from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.damping.estimate import NotIdentifiedError, Reason
 
 # Costs are negative log-probabilities. A model's frequency is taken to be good to about 4 %...
@@ -60,6 +60,6 @@ def _unit(columns: FloatArray) -> FloatArray:
     return columns / np.where(length > 0, length, 1.0)
 
 
-def _cheapest(cost: FloatArray) -> tuple[float, FloatArray]:
+def _cheapest(cost: FloatArray) -> tuple[float, IntArray]:
     peaks, owners = linear_sum_assignment(cost)
     return float(cost[peaks, owners].sum()), owners

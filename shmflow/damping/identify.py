@@ -99,13 +99,14 @@ def identify_modes(
 def _identify(problem: _Problem, mode: int) -> ModeEstimate:
     """Use the whole record or, if the mode changed within it, what came after the change."""
     rate, usable = problem.observation.rate, problem.usable
+    expected_rate = 2 * np.pi * problem.frequencies[mode] * problem.damping[mode]
     for _ in range(MOST_CHANGES + 1):
         resonance = _find(problem, select(usable, rate, problem.visibility[:, mode]), mode)
         course = history(resonance.band, resonance.spectrum, resonance.match.alike)
         harmonic = harmonic_end(course)
         change = frequency_step(course) if harmonic is None else harmonic
         if change is None:
-            return _measure(resonance, 2 * np.pi * problem.frequencies[mode] * problem.damping[mode])
+            return _measure(resonance, expected_rate)
         usable = usable & (np.arange(usable.shape[1]) > change * rate)
         if np.count_nonzero(course.times > change) * course.step < SHORTEST_AFTER_CHANGE:
             raise NotIdentifiedError(Reason.CHANGING if harmonic is None else Reason.HARMONIC)

@@ -182,7 +182,8 @@ def _refine(spectrum: Spectrum, data: _Periodogram) -> tuple[Spectrum, float]:
         score[FLOOR_EXPONENT:SHARED] -= exponents / EXPONENT_SCATTER**2
         information = data.independence * slopes @ slopes.T + prior
         information.flat[:: len(prior) + 1] *= 1 + restraint
-        trial = _stepped(spectrum, np.linalg.solve(information, score), data)
+        step = np.asarray(np.linalg.solve(information, score), dtype=np.float64)
+        trial = _stepped(spectrum, step, data)
         trial_density, trial_slopes = trial.linearised(data.frequencies)
         gain = misfit - _misfit(trial, trial_density, data)
         if gain > 0:

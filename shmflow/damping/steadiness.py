@@ -20,10 +20,11 @@ LEVEL_SAMPLES = 50
 LEVEL_KNOTS = 25
 # Changes are looked for between this many equal blocks of the record.
 BLOCKS = 24
-# The log-likelihoods that a step in frequency and a spell of harmonic motion must add. An ordinary
-# mode reaches either in a few records in a thousand.
+# The log-likelihoods that a step in frequency, a sinusoid and a burst must add. An ordinary mode
+# reaches each in under one record in a hundred; a sinusoid is sought in the most places.
 SIGNIFICANT_STEP = 10.0
-SIGNIFICANT_SPELL = 7.5
+SIGNIFICANT_SINUSOID = 12.0
+SIGNIFICANT_BURST = 7.5
 AS_GOOD = 1.0
 # A step or drift in frequency is let pass if it adds less than this share to the damping.
 HARMLESS_BROADENING = 0.2
@@ -143,9 +144,10 @@ def harmonic_end(history: History) -> float | None:
         return float(history.times[-1])
     starts, stops = np.triu_indices(history.blocks + 1, k=1)
     evidence = np.maximum(
-        _sinusoid_evidence(history, starts, stops), _burst_evidence(history, starts, stops)
+        _sinusoid_evidence(history, starts, stops) - SIGNIFICANT_SINUSOID,
+        _burst_evidence(history, starts, stops) - SIGNIFICANT_BURST,
     )
-    if evidence.max() < SIGNIFICANT_SPELL:
+    if evidence.max() < 0:
         return None
     # Of the spells that fit about as well, take the latest end: a remnant would bias what follows.
     return history.time_of(stops[evidence > evidence.max() - AS_GOOD].max())
