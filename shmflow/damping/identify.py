@@ -30,6 +30,8 @@ AMPLE_DECAYS = 6.0
 LEAST_PROMINENCE = 30.0
 # A standard error above this share of the damping leaves an interval that says nothing.
 MOST_ERROR = 1.0
+# A sensor's spectrum must reach this far above a mode, for the peak to have a shoulder.
+LEAST_HEADROOM = 1.05
 MOST_CHANGES = 2
 # Seconds that must follow a change: a ten-minute window, less the doubt about when it came.
 SHORTEST_AFTER_CHANGE = 400.0
@@ -68,7 +70,7 @@ def identify_modes(
 
     `frequencies` (Hz) and `damping` (ratio) are what the model expects of every mode in this wind.
     The frequencies say where to look and which peak is whose. The damping only says whether the
-    record is long enough. Neither enters the fit.
+    record is long enough, and how hard to look for lock-in. Neither enters the fit.
     """
     modes = observation.displacement_gain.shape[1]
     frequencies, damping = np.asarray(frequencies, float), np.asarray(damping, float)
@@ -98,12 +100,13 @@ def identify_modes(
 
 def _identify(problem: _Problem, mode: int) -> ModeEstimate:
     """Use the whole record or, if the mode changed within it, what came after the change."""
-    rate, usable = problem.observation.rate, problem.usable
+    visibility, fast = _visibility(problem, mode)
+    rate, usable = problem.observation.rate, problem.usable & fast[:, None]
     expected_rate = 2 * np.pi * problem.frequencies[mode] * problem.damping[mode]
     for _ in range(MOST_CHANGES + 1):
-        resonance = _find(problem, select(usable, rate, problem.visibility[:, mode]), mode)
+        resonance = _find(problem, select(usable, rate, visibility), mode)
         course = history(resonance.band, resonance.spectrum, resonance.match.alike)
-        harmonic = harmonic_end(course)
+        harmonic = harmonic_end(course, expected_rate)
         change = frequency_step(course) if harmonic is None else harmonic
         if change is None:
             return _measure(resonance, expected_rate)
@@ -149,19 +152,25 @@ def _check_resolved(decays: float, expected: float) -> None:
         raise NotIdentifiedError(Reason.TOO_SHORT)
 
 
+def _visibility(problem: _Problem, mode: int) -> tuple[FloatArray, BoolArray]:
+    """How well each sensor sees the mode, and which sensors are fast enough for it."""
+    fast = problem.observation.highest >= LEAST_HEADROOM * problem.frequencies[mode]
+    visibility = problem.visibility[:, mode]
+    if visibility.any() and not visibility[fast].any():
+        raise NotIdentifiedError(Reason.OUT_OF_BAND)
+    return visibility * fast, fast
+
+
 def _sensor_band(problem: _Problem, selection: Selection, mode: int) -> SensorBand:
     frequency, observation = problem.frequencies[mode], problem.observation
-    highest = observation.highest
-    if frequency >= highest:
-        raise NotIdentifiedError(Reason.OUT_OF_BAND)
     transformed = problem.transform(selection)
     if frequency * transformed.timing.duration < FEWEST_CYCLES:
         raise NotIdentifiedError(Reason.TOO_SHORT)
     sensors = list(selection.sensors)
     shapes = (observation.shapes(frequency) * (problem.visibility > 0))[sensors]
     peers = shapes[:, mode] * observation.accelerometers[sensors]
-    low, high = frequency * (1 - HALF_WIDTH), min(frequency * (1 + HALF_WIDTH), highest)
-    return cut_band(transformed, low, high, shapes, peers)
+    high = min(frequency * (1 + HALF_WIDTH), observation.highest[sensors].min())
+    return cut_band(transformed, frequency * (1 - HALF_WIDTH), high, shapes, peers)
 
 
 def _match(

@@ -20,14 +20,18 @@ class Observation:
     rate: float  # Hz
     displacement_gain: FloatArray  # sensors x modes
     acceleration_gain: FloatArray  # sensors x modes
-    flat_to: float | None = None  # Hz, where a low-pass begins to cut; by default 0.4 of the rate
+    # Hz, for all sensors or for each: where a low-pass, or a slower original rate, begins to cut.
+    # By default 0.4 of the rate. The edge of a cut that is not declared can pass for a peak.
+    flat_to: float | FloatArray | None = None
 
     def __post_init__(self) -> None:
         if self.signals.ndim != 2:
             raise ValueError("signals must be sensors x samples")
         if not 0 < self.rate < np.inf:
             raise ValueError(f"rate must be positive, not {self.rate}")
-        if self.flat_to is not None and not self.flat_to > 0:
+        if np.shape(self.flat_to) not in ((), (len(self.signals),)):
+            raise ValueError("flat_to must be one frequency, or one for each sensor")
+        if not (self.highest > 0).all():
             raise ValueError(f"flat_to must be positive, not {self.flat_to}")
         shape = self.displacement_gain.shape
         if len(shape) != 2 or shape[0] != len(self.signals):
@@ -38,9 +42,10 @@ class Observation:
             raise ValueError("the gains must be finite")
 
     @property
-    def highest(self) -> float:
-        """The highest frequency at which the signals can be taken at face value."""
-        return min(self.flat_to or np.inf, FLAT_SHARE * self.rate)
+    def highest(self) -> FloatArray:
+        """The highest frequency at which each signal can be taken at face value."""
+        highest = np.full(len(self.signals), FLAT_SHARE * self.rate)
+        return highest if self.flat_to is None else np.minimum(highest, self.flat_to)
 
     @property
     def accelerometers(self) -> BoolArray:

@@ -25,6 +25,15 @@ BLOCKS = 24
 SIGNIFICANT_STEP = 10.0
 SIGNIFICANT_SINUSOID = 12.0
 SIGNIFICANT_BURST = 7.5
+# Below this a step may be chance, and what follows it was then picked for being off the truth.
+SURE_STEP = 15.0
+# Lock-in makes the damping look low. Where it is under this share of the model's, less evidence is
+# asked for: a true loss of damping is then refused more often, and seen in a later window.
+SUSPECT_SHARE, SUSPECT_RELIEF = 0.6, 4.0
+# Only there is a limit cycle sought too, over this many blocks or more. In a heavily damped mode or
+# a shorter spell, the band's own smoothing holds the amplitude much as a limit cycle does.
+SIGNIFICANT_CYCLE, SHORTEST_CYCLE = 7.0, 8
+# Spells within this log-likelihood of the best fit about as well.
 AS_GOOD = 1.0
 # A step or drift in frequency is let pass if it adds less than this share to the damping.
 HARMLESS_BROADENING = 0.2
@@ -124,7 +133,10 @@ def history(band: Band, spectrum: Spectrum, own: BoolArray) -> History:
 
 
 def frequency_step(history: History) -> float | None:
-    """The time at which the frequency changed, if it did. Unseen, that would pass for damping."""
+    """The time at which the frequency changed, if it did. Unseen, that would pass for damping.
+
+    A doubtful change is put at the record's end, which leaves nothing to identify from.
+    """
     power = np.abs(history.motion) ** 2
     sums = history.running(np.array([np.ones(power.size), history.load, power, history.turning]))
     sides = np.array([sums[:, 1:-1], sums[:, -1:] - sums[:, 1:-1]])
@@ -135,10 +147,10 @@ def frequency_step(history: History) -> float | None:
     broadening = step[best] ** 2 * energy[:, best].prod()
     if evidence[best] < SIGNIFICANT_STEP or broadening < HARMLESS_BROADENING:
         return None
-    return history.time_of(best + 1)
+    return history.time_of(best + 1 if evidence[best] > SURE_STEP else history.blocks)
 
 
-def harmonic_end(history: History) -> float | None:
+def harmonic_end(history: History, expected_rate: float) -> float | None:
     """When self-excited motion, such as vortex lock-in, ended; the record's end if it has not."""
     if _is_steady(history):
         return float(history.times[-1])
@@ -147,6 +159,9 @@ def harmonic_end(history: History) -> float | None:
         _sinusoid_evidence(history, starts, stops) - SIGNIFICANT_SINUSOID,
         _burst_evidence(history, starts, stops) - SIGNIFICANT_BURST,
     )
+    if history.rate < SUSPECT_SHARE * expected_rate:
+        cycle = _limit_cycle_evidence(history, starts, stops) - SIGNIFICANT_CYCLE
+        evidence = np.maximum(evidence + SUSPECT_RELIEF, cycle)
     if evidence.max() < 0:
         return None
     # Of the spells that fit about as well, take the latest end: a remnant would bias what follows.
@@ -177,6 +192,20 @@ def _burst_evidence(history: History, starts: IntArray, stops: IntArray) -> Floa
     evidence = np.zeros(starts.size)
     evidence[partial] = np.where(outside > BURST_RATIO * inside, gain, 0.0)
     return evidence
+
+
+def _limit_cycle_evidence(history: History, starts: IntArray, stops: IntArray) -> FloatArray:
+    """The same for a damping that grows with amplitude and so holds it, as van der Pol's does.
+
+    This finds a lock-in whose phase wanders with the wind, which no one sinusoid fits.
+    """
+    power = np.abs(history.motion) ** 2
+    sums = history.running(np.vstack([history.load, power ** np.arange(4)[:, None]]))
+    load, time, first, second, third = sums[:, stops] - sums[:, starts]
+    score = np.maximum(2 * first - second * time / first, 0.0)
+    information = np.maximum(third - second**2 / first, 1e-12)
+    evidence = history.decays * load / time * score**2 / information / 2
+    return np.where(stops - starts >= SHORTEST_CYCLE, evidence, 0.0)
 
 
 def _is_steady(history: History) -> bool:

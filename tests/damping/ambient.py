@@ -30,6 +30,7 @@ class Bridge:
     displacement_gain: np.ndarray
     acceleration_gain: np.ndarray
     rate: float
+    flat_to: np.ndarray | None = None
 
     def but(self, **changes):
         return replace(self, **{key: np.array(value, float) for key, value in changes.items()})
@@ -66,7 +67,7 @@ class Bridge:
     def identify(self, signals, wanted=None):
         """Identify with this bridge as the model."""
         gains = self.displacement_gain, self.acceleration_gain
-        observation = Observation(signals, self.rate, *gains)
+        observation = Observation(signals, self.rate, *gains, self.flat_to)
         return identify_modes(observation, self.frequencies, self.damping, wanted)
 
 

@@ -55,15 +55,17 @@ def _red_noise(signals, random):
     signals[:] = random.standard_normal(signals.shape).cumsum(axis=1)
 
 
-def low_passed(cutoff):
-    """The records are cut off within the top mode's band, and nobody says so."""
+def low_passed(cutoff, sensors=slice(None), bridge=SPAN):
+    """Some records were resampled from a slower rate, window by window."""
 
     def alter(signals, _):
-        lines = fft.dct(signals)
-        lines[:, round(2 * cutoff / SPAN.rate * signals.shape[1]) :] = 0
-        signals[:] = fft.idct(lines)
+        lines = fft.dct(signals[sensors].reshape(-1, 6, signals.shape[1] // 6))
+        lines[..., round(2 * cutoff / bridge.rate * lines.shape[-1]) :] = 0
+        signals[sensors] = fft.idct(lines).reshape(-1, signals.shape[1])
 
-    return altered(SPAN, alter)
+    flat_to = np.full(len(PLACES), np.inf)
+    flat_to[sensors] = cutoff
+    return altered(bridge.but(flat_to=flat_to), alter)
 
 
 def absent(bridge, mode):
@@ -71,9 +73,7 @@ def absent(bridge, mode):
         random = np.random.default_rng(seed)
         motion = np.array(bridge.motion(random))
         motion[:, mode] = 0
-        return bridge.but(damping=np.where(motion[0].any(axis=1), bridge.damping, np.nan)), (
-            bridge
-        ), bridge.read(random, motion)
+        return bridge, bridge, bridge.read(random, motion)
 
     return case
 
@@ -113,6 +113,11 @@ def pair(spacing, places=PLACES):
     return beam([0.2, 0.2 * (1 + spacing)], [0.008, 0.016], places, half_waves=[1, 3])
 
 
+def unmodelled(spacing):
+    both = pair(spacing)
+    return plain(both, beam(both.frequencies[:1], both.damping[:1], PLACES))
+
+
 CROWDED = beam([0.11, 0.14, 0.18, 0.23, 0.29, 0.36], 0.012, [0.13, 0.42])
 DISPLACED = beam(SPAN.frequencies, SPAN.damping, PLACES, displacement=True)
 WRONG_MODEL = SPAN.but(frequencies=SPAN.frequencies * [1.06, 0.94, 1.05, 0.95], damping=[0.005] * 4)
@@ -130,12 +135,16 @@ SCENARIOS = {
     "pair 2 % apart, five sensors": plain(pair(0.02)),
     "pair 1 % apart, one sensor": plain(pair(0.01, [0.5])),
     "pair 3 % apart, one sensor": plain(pair(0.03, [0.5])),
+    "pair 5 % apart, one sensor": plain(pair(0.05, [0.5])),
     "pair 10 % apart, one sensor": plain(pair(0.1, [0.5])),
+    "neighbour 3 % away, not in the model": unmodelled(0.03),
     "three gaps": altered(SPAN, _gaps),
     "six lost samples": altered(SPAN, _dropouts),
     "three bad sensors": altered(SPAN, _bad_sensors),
     "spikes": altered(SPAN, _knocks),
-    "undeclared low-pass": low_passed(0.56),
+    "low-pass just above a mode": low_passed(0.56),
+    "low-pass below two modes": low_passed(0.3),
+    "low-pass on two sensors": low_passed(0.25, [0, 3], DISPLACED),
     "white noise": altered(SPAN, _white_noise),
     "red noise": altered(SPAN, _red_noise),
     "absent mode": absent(SPAN, 1),
@@ -144,6 +153,8 @@ SCENARIOS = {
     "lock-in, last 10 minutes": lock_in(50, 65),
     "lock-in, first 30 minutes": lock_in(-5, 30),
     "lock-in, wandering phase": lock_in(20, 65, wander=1.5),
+    "lock-in throughout, wandering phase": lock_in(-5, 65, amplitude=3, wander=1.5),
+    "damping a third of the model's": plain(SPAN.but(damping=SPAN.damping / 3), SPAN),
     "weak lock-in": lock_in(-5, 65, amplitude=1.5),
     "5 % drop, 20 minutes ago": frequency_drop(0.05, 40),
     "2 % drop, 30 minutes ago": frequency_drop(0.02, 30),
