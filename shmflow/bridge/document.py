@@ -84,7 +84,7 @@ def read_document(path: Path) -> tuple[Document, BridgeSpec]:
     root, content = _parse(path)
     if root is None or not isinstance(content, dict):
         raise BridgeFileError(
-            f"{path} is not a bridge file: it holds no keys. `shmflow init` writes one to start from."
+            f"{path} is not a bridge file: it holds no keys. `shmflow init` writes one."
         )
     document = Document(path, root)
     try:
@@ -103,7 +103,7 @@ def _parse(path: Path) -> tuple[yaml.Node | None, Any]:
         if root is None:
             return None, None
         _refuse_repeated_keys(path, root, set())
-        return root, loader.construct_document(root)  # type: ignore[no-untyped-call]
+        return root, loader.construct_document(root)
     except OSError as error:
         raise BridgeFileError(
             f"cannot read the bridge file {path}: {error.strerror}. Give the path of its YAML file."
@@ -162,9 +162,8 @@ def _written_key(content: Any, location: Key) -> list[str | int]:
     """The location without the tags that pydantic adds for the branches of a union."""
     key: list[str | int] = []
     for index, part in enumerate(location):
-        if isinstance(content, dict) and part in content:
-            content = content[part]
-        elif isinstance(content, list) and isinstance(part, int) and part < len(content):
+        in_list = isinstance(content, list) and isinstance(part, int) and part < len(content)
+        if in_list or (isinstance(content, dict) and part in content):
             content = content[part]
         elif index < len(location) - 1 or _is_tag(content, part):
             continue

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from shmflow.arrays import ComplexArray, FloatArray
+from shmflow.arrays import BoolArray, ComplexArray, FloatArray
 from shmflow.buffeting.motion import Equations
 
 _TOLERANCE = 1e-6
@@ -127,7 +127,7 @@ def _newton_step(
     return step, improved / np.linalg.norm(improved, axis=1, keepdims=True)
 
 
-def _shares_a_root(poles: ComplexArray, shapes: ComplexArray) -> ComplexArray:
+def _shares_a_root(poles: ComplexArray, shapes: ComplexArray) -> BoolArray:
     same = np.abs(poles[:, None] - poles) < 1e-3 * np.abs(poles)
     same &= np.abs(shapes.conj() @ shapes.T) > 0.999
     return same.sum(axis=1) > 1

@@ -1,4 +1,4 @@
-"""Messages, tables and progress. Users' text is printed as text, never as markup or escape codes."""
+"""Messages, tables and progress. Users' text stays text: never markup or escape codes."""
 
 import json
 import math

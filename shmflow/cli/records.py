@@ -88,7 +88,8 @@ def ingest_files(
     for failure in summary.failures:
         note(f"error: {failure}")
     found = {channel for report in summary.files for channel in report.channels}
-    if found and (absent := [name for name in bridge.channels if name not in found]):
+    absent = [name for name in bridge.channels if name not in found]
+    if absent and not summary.failures:
         listed = ", ".join(absent[:8]) + (", ..." if len(absent) > 8 else "")
         note(f"These files have no column for {counted(len(absent), 'channel')}: {listed}.")
     return not summary.failures

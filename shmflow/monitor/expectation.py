@@ -1,4 +1,4 @@
-"""What the sensors should have read in the measured wind, and how far a healthy bridge may stray."""
+"""What the sensors should have read in the measured wind, and how far they may stray."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ def wind_variance(readings: Readings, wind: MeasuredWind) -> FloatArray:
 
 
 def rms_interval(rms: FloatArray, degrees: FloatArray, log_variance: FloatArray) -> Interval:
-    """The interval of a measured RMS: chi-squared scatter times a log-normal error of prediction."""
+    """Of a measured RMS: chi-squared scatter times a log-normal error of prediction."""
     tail = (1 - CONFIDENCE) / 2
     low, high = (_quantile(share, degrees, np.sqrt(log_variance)) for share in (tail, 1 - tail))
     return Interval(rms * low, rms * high)

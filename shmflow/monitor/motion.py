@@ -50,14 +50,15 @@ def measure_motion(sensor: MotionSensor, recording: Recording, band: Band) -> Me
     if not recording.traces:
         return MeasuredMotion(np.nan, np.nan, np.nan, band, None, np.full(len(times), np.nan))
     (trace,) = recording.traces
-    mean, extremes = np.nanmean(trace.values), [np.nanmin(trace.values), np.nanmax(trace.values)]
+    mean = float(np.nanmean(trace.values))
+    extremes = np.array([np.nanmin(trace.values), np.nanmax(trace.values)])
     zero = mean if sensor.zero is None else sensor.zero
     highest = min(band[1], _TRUSTED_SHARE_OF_RATE * trace.rate)
     shortest = min(_FEWEST_CYCLES / band[0], WINDOW_SECONDS / 2)
     usable = recording.usable and highest > band[0]
     return MeasuredMotion(
-        mean=np.nan if sensor.zero is None else float(mean - zero),
-        peak=float(np.abs(extremes - np.float64(zero)).max()),
+        mean=np.nan if sensor.zero is None else mean - zero,
+        peak=float(np.abs(extremes - zero).max()),
         dynamic_peak=float(np.abs(extremes - mean).max()),
         band=(band[0], highest) if usable else band,
         lines=spectral_lines(trace, highest, shortest) if usable else None,

@@ -37,7 +37,9 @@ def _wind_rows(name: str, wind: MeasuredWind) -> list[Row]:
         return []
     band = (1 / WINDOW_SECONDS, float(lines.frequency.max()))
     frequency, matrix, _ = lines.averaged(logarithmic_edges(band, _WIND_BIN_RATIO, band[0]))
-    curves = {component: matrix[:, row, row].real for row, component in enumerate(COMPONENTS)}
+    curves: dict[str, FloatArray] = {
+        component: matrix[:, row, row].real for row, component in enumerate(COMPONENTS)
+    }
     for row, column in zip(*np.triu_indices(3, 1), strict=True):
         pair = COMPONENTS[row] + COMPONENTS[column]
         curves[f"co_{pair}"] = matrix[:, row, column].real

@@ -50,7 +50,7 @@ class LoadedStrips:
         return self.length * np.einsum("sf,sfm->m", self._load(), self.shapes)
 
     def force_per_gust(self, wind_axes: FloatArray) -> list[tuple[Admittance | None, FloatArray]]:
-        """By admittance: the modal force of a unit gust on each strip, components × modes × strips."""
+        """By admittance: the modal force of a unit gust: components × modes × strips."""
         columns = [self._load(_STEP * unit) - self._load(-_STEP * unit) for unit in np.eye(3)]
         gradient = np.stack(columns, axis=-1) / (2 * _STEP)
         gusts = self.axes @ wind_axes.T

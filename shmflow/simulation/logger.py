@@ -46,7 +46,7 @@ def simulate(
     seed: int = 0,
     loggers: Mapping[str, Logger] = LOGGERS,
 ) -> dict[str, Block]:
-    """The records of a storm that begins at ``start`` (UTC, ns): a block for each kind of sensor."""
+    """The records of a storm from ``start`` (UTC, ns): a block for each kind of sensor."""
     _check_faults(bridge, faults)
     random = np.random.default_rng(seed)
     motion = simulate_motion(bridge, storm, faults, random)
@@ -54,7 +54,7 @@ def simulate(
     for kind in dict.fromkeys(sensor.kind for sensor in bridge.sensors.values()):
         logger = loggers.get(kind) or LOGGERS[kind]
         seconds = np.arange(round(storm.duration * logger.rate)) / logger.rate
-        channels = {}
+        channels: dict[str, FloatArray] = {}
         for sensor in (one for one in bridge.sensors.values() if one.kind == kind):
             values = _sampled(_true_reading(bridge, sensor, motion), motion.rate, logger.rate)
             values = values[:, : len(seconds)]

@@ -46,7 +46,7 @@ def periodogram(records: FloatArray, rate: float) -> Periodogram:
     """The periodogram of records (rows) on one clock. It never spans a hole (NaN) in any."""
     frequencies = [np.empty(0)]
     lines = [np.empty((len(records), 0), complex)]
-    for run in runs(np.isfinite(records).all(axis=0)):
+    for run in runs(np.asarray(np.isfinite(records).all(axis=0))):
         count = run.stop - run.start
         if count < _SHORTEST_STRETCH * rate:
             continue
