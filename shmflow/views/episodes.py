@@ -1,0 +1,117 @@
+"""Disagreements sorted into episodes, and the isolated ones that chance explains."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shmflow.views.results import STEP
+
+DISAGREEING = ("above", "below")
+
+# One window back inside the interval does not end an episode.
+_LONGEST_STEP = 2 * STEP
+# In half-widths of the 99 % interval. This is 3.9 standard deviations: 1 window in 10,000.
+_BEYOND_CHANCE = 1.5
+# A rule waits for a few windows before it raises an alert. Those belong to its incident too.
+_ALERT_LEAD = 3 * STEP
+_FEWEST_IN_A_CROWD = 3
+
+
+@dataclass(frozen=True)
+class Episode:
+    cause: str
+    rows: pd.DataFrame
+    """Of the response table, with ``ratio`` (measured over predicted) and ``excess``."""
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return self.rows["start"].min()
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.rows["start"].max() + STEP
+
+    @property
+    def windows(self) -> int:
+        return self.rows["start"].nunique()
+
+    @property
+    def sensors(self) -> list[str]:
+        """The most often out first."""
+        return list(self.rows["sensor"].value_counts().index)
+
+    @property
+    def beyond_chance(self) -> bool:
+        return bool(self.rows["excess"].max() > _BEYOND_CHANCE)
+
+
+def sort_disagreements(
+    response: pd.DataFrame, alerts: pd.DataFrame
+) -> tuple[list[Episode], pd.DataFrame]:
+    """The episodes and the isolated rows, leaving out what an alert already tells."""
+    rows = _with_excess(response[response["verdict"].isin(DISAGREEING)])
+    rows = rows[~_told_by_alerts(rows, alerts, set(response["sensor"]))].sort_values("start")
+    telling = (
+        _repeated(rows)
+        | _crowded(rows, response)
+        | (rows["excess"] > _BEYOND_CHANCE)
+        # Lock-in is recognised by its own signature, not only by its size.
+        | (rows["cause"] == "vortex")
+    )
+    return list(_episodes(rows[telling])), rows[~telling]
+
+
+def during(rows: pd.DataFrame, start: pd.Timestamp, end: pd.Timestamp) -> "pd.Series[bool]":
+    """Which rows lie in [start, end). An open alert's end is NaT."""
+    return (rows["start"] >= start) & ~(rows["start"] >= end)
+
+
+def _with_excess(rows: pd.DataFrame) -> pd.DataFrame:
+    edge = rows["high"].where(rows["verdict"] == "above", rows["low"])
+    ratio = rows["measured_rms"] / rows["predicted_rms"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        excess = pd.Series(np.log(ratio) / np.log(edge / rows["predicted_rms"]), rows.index)
+    # What cannot be measured against its interval is not to be put down to chance.
+    return rows.assign(
+        ratio=ratio, excess=excess.fillna(np.inf), cause=rows["cause"].replace("", "unknown")
+    )
+
+
+def _told_by_alerts(
+    rows: pd.DataFrame, alerts: pd.DataFrame, sensors: Collection[str]
+) -> "pd.Series[bool]":
+    told = pd.Series(False, rows.index)
+    for alert in alerts[~alerts["rule"].isin(("exceedance", "stale"))].to_dict("records"):
+        rule, target = alert["rule"], alert["target"]
+        if rule not in ("sensor", "disagreement"):
+            same = rows["cause"] == rule
+        elif target in sensors:
+            same = (rows["sensor"] == target) & (rows["cause"] != "vortex")
+        else:
+            same = rows["cause"].isin((target, "unknown")) & (rule == "disagreement")
+        told |= same & during(rows, alert["start"] - _ALERT_LEAD, alert["end"])
+    return told
+
+
+def _repeated(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """The same sensor is out on the same side in a neighbouring window."""
+    starts = rows.groupby(["sensor", "verdict"])["start"]
+    since, until = rows["start"] - starts.shift(1), starts.shift(-1) - rows["start"]
+    return (since <= _LONGEST_STEP) | (until <= _LONGEST_STEP)
+
+
+def _crowded(rows: pd.DataFrame, response: pd.DataFrame) -> "pd.Series[bool]":
+    """Most of the window's sensors are out. A few often are together: they share modes."""
+    assessed = response.loc[response["verdict"] != "unassessed", "start"].value_counts()
+    out = rows.groupby("start")["sensor"].transform("size")
+    return (out >= _FEWEST_IN_A_CROWD) & (2 * out > assessed.reindex(rows["start"]).to_numpy())
+
+
+def _episodes(rows: pd.DataFrame) -> Iterator[Episode]:
+    # Two faulty sensors are two incidents, even at the same time.
+    culprit = rows["sensor"].where(rows["cause"] == "sensor", "")
+    for (cause, _), alike in rows.groupby([rows["cause"], culprit]):
+        for _, episode in alike.groupby((alike["start"].diff() > _LONGEST_STEP).cumsum()):
+            yield Episode(str(cause), episode)
