@@ -1,0 +1,11 @@
+"""What the results were made with."""
+
+from shmflow.views.report.slots import Content, Slots
+from shmflow.views.results import Results
+
+TITLE = "Model"
+
+
+def content(results: Results, slots: Slots) -> Content:
+    counts = results.fingerprints.value_counts()
+    return {"used": [{"fingerprint": name, "windows": int(n)} for name, n in counts.items()]}
