@@ -29,7 +29,7 @@ class Observation:
             raise ValueError("signals must be sensors x samples")
         if not 0 < self.rate < np.inf:
             raise ValueError(f"rate must be positive, not {self.rate}")
-        if np.shape(self.flat_to) not in ((), (len(self.signals),)):
+        if np.asarray(self.flat_to).shape not in ((), (len(self.signals),)):
             raise ValueError("flat_to must be one frequency, or one for each sensor")
         if not (self.highest > 0).all():
             raise ValueError(f"flat_to must be positive, not {self.flat_to}")
