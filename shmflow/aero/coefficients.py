@@ -1,6 +1,6 @@
 """Static coefficients: the load that a steady wind puts on a section."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Protocol
 
 import numpy as np
@@ -21,6 +21,13 @@ class Flow:
 
 class Coefficients(Protocol):
     """Loads are per length and over half the air density, in section axes."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """The names of the coefficients that are not zero."""
+
+    def scaled(self, name: str, factor: float) -> "Coefficients":
+        """With one of the inputs multiplied by ``factor``."""
 
     def load(self, flow: Flow, width: float) -> FloatArray:
         """The instantaneous load: strips × 6."""
@@ -49,6 +56,13 @@ class LinearCoefficients:
     drag_slope: float = 0.0
     lift_slope: float = 0.0
     moment_slope: float = 0.0
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return tuple(field.name for field in fields(self) if getattr(self, field.name))
+
+    def scaled(self, name: str, factor: float) -> "LinearCoefficients":
+        return replace(self, **{name: getattr(self, name) * factor})
 
     def load(self, flow: Flow, width: float) -> FloatArray:
         speed, attack = _speed_and_attack(flow)

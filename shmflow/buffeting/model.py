@@ -19,6 +19,8 @@ class AeroelasticModel:
     sections: Mapping[str, Section]
     """By member name. A member without one carries no wind load."""
     air_density: float = 1.225
+    static_twist: bool = False
+    """Whether the twist under the mean wind adds to the angle of attack."""
 
 
 @dataclass(frozen=True)

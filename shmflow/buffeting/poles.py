@@ -45,7 +45,7 @@ class InWindModes:
         return not self.diverges and bool(np.all(self.poles.real < 0))
 
 
-def in_wind_modes(equations: Equations, still_air: FloatArray) -> InWindModes:
+def in_wind_modes(equations: Equations, still_air: FloatArray, diverged: bool) -> InWindModes:
     """Solve for all branches. ``still_air`` holds the modes' frequencies in Hz."""
     damping, stiffness = _matrices(equations, still_air)
     # Each column at its own mode's frequency: exact to first order in the coupling.
@@ -53,7 +53,7 @@ def in_wind_modes(equations: Equations, still_air: FloatArray) -> InWindModes:
     poles, shapes = _paired_roots(damping[column, :, column].T, stiffness[column, :, column].T)
     if equations.unsteady:
         poles, shapes = _refined(equations, still_air, poles, shapes)
-    return InWindModes(poles, shapes, diverges(equations))
+    return InWindModes(poles, shapes, diverged)
 
 
 def diverges(equations: Equations) -> bool:

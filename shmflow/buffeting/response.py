@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from shmflow.arrays import FloatArray
+from shmflow.buffeting.coverage import Coverage
 from shmflow.buffeting.grid import FrequencyGrid
 from shmflow.buffeting.poles import InWindModes
 from shmflow.clock import WINDOW_SECONDS
@@ -77,6 +78,7 @@ class Response:
     """The co-spectra of the modal coordinates, per Hz: frequencies × modes × modes."""
     modal_mean: FloatArray
     modes: InWindModes
+    coverage: Coverage
 
     @property
     def modal_covariance(self) -> FloatArray:

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from shmflow.arrays import FloatArray
+from shmflow.buffeting.coverage import coverage
 from shmflow.buffeting.forces import BuffetingForces
 from shmflow.buffeting.grid import FrequencyGrid, resolving_grid
-from shmflow.buffeting.model import AeroelasticModel, Strips, place_in_wind
-from shmflow.buffeting.motion import Equations, equations_of_motion
+from shmflow.buffeting.model import AeroelasticModel
+from shmflow.buffeting.motion import Equations
 from shmflow.buffeting.poles import InWindModes, in_wind_modes
 from shmflow.buffeting.response import Response
+from shmflow.buffeting.statics import equilibrium
 from shmflow.errors import ShmflowError
 from shmflow.signals import Band
 from shmflow.wind import WindField
@@ -34,22 +36,14 @@ def predict_response(
 
     Raises :class:`UnstableError` if the model flutters or diverges in this wind.
     """
-    members = place_in_wind(model, wind)
-    equations = equations_of_motion(model, members)
-    modes = in_wind_modes(equations, model.structure.frequency)
-    _require_stable(modes, model.structure.names)
+    structure, state = model.structure, equilibrium(model, wind)
+    modes = in_wind_modes(state.equations, structure.frequency, state.diverges)
+    _require_stable(modes, structure.names)
     grid = band if isinstance(band, FrequencyGrid) else _grid_for(band, modes)
-    forces = BuffetingForces(members, wind, model.air_density)
-    mean = mean_force(members, model.air_density) / model.structure.stiffness
-    return Response(grid, _modal_spectra(equations, forces, grid.frequency), mean, modes)
-
-
-def mean_force(members: Sequence[Strips], air_density: float) -> FloatArray:
-    forces = [
-        strips.modal_force(strips.section.coefficients.load(strips.flow, strips.section.width))
-        for strips in members
-    ]
-    return air_density / 2 * np.sum(forces, axis=0)
+    forces = BuffetingForces(state.members, wind, model.air_density)
+    spectra = _modal_spectra(state.equations, forces, grid.frequency)
+    beyond = coverage(state.members, structure.names, modes.frequency)
+    return Response(grid, spectra, state.deflection, modes, beyond)
 
 
 def _require_stable(modes: InWindModes, names: Sequence[str]) -> None:

@@ -27,6 +27,11 @@ class Readout:
         return cls(gain, np.zeros_like(gain))
 
     @classmethod
+    def of_acceleration(cls, gain: FloatArray) -> "Readout":
+        gain = np.atleast_2d(gain)
+        return cls(np.zeros_like(gain), gain)
+
+    @classmethod
     def stacked(cls, parts: Sequence["Readout"], mode_count: int) -> "Readout":
         nothing = np.empty((0, mode_count))
         return cls(

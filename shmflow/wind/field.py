@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from shmflow.arrays import ComplexArray, FloatArray
-from shmflow.wind.spectra import COMPONENTS, Spectrum, VonKarman
+from shmflow.wind.spectra import COMPONENTS, Kaimal, Panofsky, Spectrum, VonKarman
+
+SpectrumForm = Literal["von-karman", "kaimal", "panofsky"]
 
 DEFAULT_COHERENCE = ((3.0, 10.0, 10.0), (3.0, 6.5, 6.5), (3.0, 6.5, 3.0))
 # The power law is not followed below this height (m), where it would give no wind at all.
@@ -83,4 +86,17 @@ def von_karman_spectra(
     return tuple(
         VonKarman(component, intensity * speed, scale, speed)
         for component, intensity, scale in zip(COMPONENTS, intensities, scales, strict=True)
+    )
+
+
+def model_spectra(
+    form: SpectrumForm, speed: float, intensities: Sequence[float], scales: Sequence[float]
+) -> tuple[Spectrum, ...]:
+    """The same in any form. Panofsky's is for w alone, so u and v then take Kaimal's."""
+    if form == "von-karman":
+        return von_karman_spectra(speed, intensities, scales)
+    kinds = (Kaimal, Kaimal, {"kaimal": Kaimal, "panofsky": Panofsky}[form])
+    return tuple(
+        kind(intensity * speed, scale, speed)
+        for kind, intensity, scale in zip(kinds, intensities, scales, strict=True)
     )

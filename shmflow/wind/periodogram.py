@@ -29,6 +29,10 @@ class Periodogram:
     def power(self, record: int) -> FloatArray:
         return np.abs(self.lines[record]) ** 2
 
+    def within(self, lowest: float, highest: float) -> "Periodogram":
+        kept = (self.frequency >= lowest) & (self.frequency <= highest)
+        return Periodogram(self.frequency[kept], self.lines[:, kept])
+
     def averaged(self, edges: FloatArray) -> tuple[FloatArray, ComplexArray, FloatArray]:
         """Mean frequency, cross-spectral matrix E[x_i conj(x_j)] and number of lines, by bin.
 

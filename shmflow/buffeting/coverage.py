@@ -1,0 +1,74 @@
+"""Where a wind takes a model beyond its tables."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from shmflow.aero.admittance import Measured
+from shmflow.arrays import BoolArray, FloatArray
+from shmflow.buffeting.model import Strips
+
+_MOST_MODES_NAMED = 5
+# A member with less than this share of a mode's largest movement plays no part in it.
+_STILL = 1e-3
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A sentence for each table whose end values were used."""
+
+    angles: tuple[str, ...] = ()
+    """The wind's direction was not tested, so the result is a guess."""
+    frequencies: tuple[str, ...] = ()
+    """Some modes lie beyond the tested reduced velocities, as most do in light wind."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.angles + self.frequencies
+
+
+def coverage(
+    members: Sequence[Strips], names: Sequence[str], frequency: FloatArray, only: int | None = None
+) -> Coverage:
+    """For modes of these names and frequencies (Hz), or ``only`` for one of them."""
+    movement = np.array([np.abs(strips.shapes).max(axis=(0, 1, 2)) for strips in members])
+    moving = movement > _STILL * movement.max(axis=0)
+    if only is not None:
+        moving &= np.arange(len(names)) == only
+    frequencies = [
+        f"The {table} of {strips.name} do not reach the reduced velocity of "
+        f"{_listed(names, beyond & moved)}; their end values are held."
+        for strips, moved in zip(members, moving, strict=True)
+        for table, beyond in _frequencies_beyond(strips, frequency)
+        if (beyond & moved).any()
+    ]
+    angles = [sentence for strips in members for sentence in _angles_beyond(strips)]
+    return Coverage(tuple(angles), tuple(frequencies))
+
+
+def _angles_beyond(strips: Strips) -> Iterator[str]:
+    section = strips.section
+    for table, name in (
+        (section.coefficients, "coefficients"),
+        (section.derivatives, "derivatives"),
+    ):
+        if table and (problem := table.out_of_range(strips.flow)):
+            yield f"The wind meets {strips.name} at {problem} in its table of {name}."
+
+
+def _frequencies_beyond(strips: Strips, frequency: FloatArray) -> Iterator[tuple[str, BoolArray]]:
+    section = strips.section
+    if section.derivatives:
+        yield "derivatives", ~section.derivatives.covers(frequency, strips.flow, section.width)
+    ranges = [one.known for one in set(section.admittances.values()) if isinstance(one, Measured)]
+    if ranges:
+        reduced = frequency * section.width / strips.speed.mean()
+        lowest, highest = np.array(ranges).T
+        yield "admittances", (reduced < lowest.max()) | (reduced > highest.min())
+
+
+def _listed(names: Sequence[str], chosen: BoolArray) -> str:
+    listed = [names[index] for index in np.flatnonzero(chosen)]
+    more = len(listed) - _MOST_MODES_NAMED
+    return ", ".join(listed[:_MOST_MODES_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,107 @@
+"""The wind speeds at which a model flutters and diverges."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from shmflow.arrays import FloatArray
+from shmflow.buffeting.coverage import Coverage, coverage
+from shmflow.buffeting.model import AeroelasticModel
+from shmflow.buffeting.poles import InWindModes, in_wind_modes
+from shmflow.buffeting.statics import equilibrium
+from shmflow.wind import WindField
+
+WindAt = Callable[[float], WindField]
+"""The wind for a mean speed, in m/s."""
+
+# An instability that comes and goes within one step of the search is missed.
+_STEP_RATIO = 1.03
+_SLOWEST = 1.0
+_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Flutter:
+    speed: float
+    frequency: float
+    mode: int
+    """The still-air mode whose branch loses its damping."""
+    shares: FloatArray
+    """Of each still-air mode in the kinetic energy of the fluttering motion."""
+    coverage: Coverage
+
+
+@dataclass(frozen=True)
+class Stability:
+    flutter: Flutter | None
+    """None if there is none in the speeds searched. Galloping counts as flutter."""
+    divergence_speed: float | None
+    speeds: FloatArray
+    frequency: FloatArray
+    """Speeds × modes, up to the first instability."""
+    damping: FloatArray
+
+    @property
+    def critical_speed(self) -> float | None:
+        """The lower of the two."""
+        speeds = (self.flutter.speed if self.flutter else None, self.divergence_speed)
+        return min((speed for speed in speeds if speed is not None), default=None)
+
+
+def modes_in_wind(model: AeroelasticModel, wind: WindField) -> InWindModes:
+    """Every mode's frequency and total damping, whether stable or not."""
+    state = equilibrium(model, wind)
+    return in_wind_modes(state.equations, model.structure.frequency, state.diverges)
+
+
+def find_stability(model: AeroelasticModel, wind_at: WindAt, highest: float = 200.0) -> Stability:
+    """Search the speeds up to ``highest``. Flutter is sought only below divergence."""
+    count = int(np.log(max(highest / _SLOWEST, 2.0)) / np.log(_STEP_RATIO)) + 2
+    speeds = np.geomspace(min(_SLOWEST, highest / 2), highest, count)
+    divergence = _onset(lambda speed: equilibrium(model, wind_at(speed)).diverges, speeds)
+    if divergence is not None:
+        speeds = np.append(speeds[speeds < 0.999 * divergence], 0.999 * divergence)
+    solved: dict[float, InWindModes] = {}
+
+    def flutters(speed: float) -> bool:
+        solved[speed] = modes_in_wind(model, wind_at(speed))
+        return bool(np.any(_oscillating_damping(solved[speed]) <= 0))
+
+    onset = _onset(flutters, speeds)
+    flutter = None if onset is None else _flutter(model, wind_at(onset), onset, solved[onset])
+    stable = speeds[speeds < (onset or np.inf)]
+    frequency, damping = (
+        np.array([getattr(solved[speed], name) for speed in stable]).reshape(
+            len(stable), len(model.structure.names)
+        )
+        for name in ("frequency", "damping")
+    )
+    return Stability(flutter, divergence, stable, frequency, damping)
+
+
+def _onset(unstable: Callable[[float], bool], speeds: FloatArray) -> float | None:
+    """The lowest speed that is unstable: by steps, then by bisection."""
+    low = 0.0
+    for high in speeds.tolist():
+        if unstable(high):
+            while high - low > _TOLERANCE * max(high, _SLOWEST):
+                middle = (low + high) / 2
+                low, high = (low, middle) if unstable(middle) else (middle, high)
+            return high
+        low = high
+    return None
+
+
+def _oscillating_damping(modes: InWindModes) -> FloatArray:
+    return np.where(modes.poles.imag > 0, modes.damping, 1.0)
+
+
+def _flutter(model: AeroelasticModel, wind: WindField, speed: float, modes: InWindModes) -> Flutter:
+    mode = int(np.argmin(_oscillating_damping(modes)))
+    names = model.structure.names
+    # Only the frequency at which it flutters matters, and every mode moves at that one.
+    beyond = coverage(equilibrium(model, wind).members, names, modes.frequency, only=mode)
+    return Flutter(
+        speed, float(modes.frequency[mode]), mode, np.abs(modes.shapes[mode]) ** 2, beyond
+    )
