@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: install demo test lint
+.PHONY: install demo test lint bench
 
 install: $(READY)
 
@@ -25,3 +25,12 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# wawi needs an older NumPy than shmflow's environment holds, so it has its own.
+.venv-wawi/.installed: benchmarks/requirements-wawi.txt
+	$(PYTHON) -m venv .venv-wawi
+	.venv-wawi/bin/python -m pip install --quiet --requirement $<
+	touch $@
+
+bench: $(READY) .venv-wawi/.installed
+	@$(BIN)/python -m benchmarks
