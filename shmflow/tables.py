@@ -58,7 +58,7 @@ _WIND = _window_table(
         """speed direction yaw inclination sigma_u sigma_v sigma_w gust gust_factor
         intensity_u intensity_v intensity_w scale_u scale_v scale_w friction_velocity
         kinetic_energy fit_sigma_u fit_sigma_v fit_sigma_w fit_scale_u fit_scale_v fit_scale_w
-        fit_slope_u fit_slope_v fit_slope_w""",
+        fit_slope_u fit_slope_v fit_slope_w uw_coherence decay_u decay_v decay_w""",
     ),
 )
 _RESPONSE = _window_table(

@@ -39,6 +39,14 @@ class CsvTable:
         )
         return values
 
+    def sparse_numbers(self, column: str) -> FloatArray:
+        """The column's values, with NaN for its empty cells."""
+        cells = self.columns[column]
+        values = np.array([_number(cell) for cell in cells])
+        good = np.isfinite(values) | (np.array(cells) == "")
+        self.require(good, column, "is not a number. Write one, or leave the cell empty")
+        return values
+
     def require(self, good: BoolArray, column: str, problem: str) -> None:
         """Raise for the first row that is not good, quoting its cell."""
         if not good.all():
@@ -50,7 +58,8 @@ def read_csv_table(path: Path, required: Sequence[str], optional: Collection[str
     """Read a table with a header. Letter case in the header is ignored."""
     rows = _rows(path)
     if len(rows) < 2:
-        raise BridgeFileError(f"{path} has no rows. It needs the columns {', '.join(required)}.")
+        wanted = ", ".join(required or optional)
+        raise BridgeFileError(f"{path} has no rows. Give it a header ({wanted}) and numbers.")
     header = _header(path, *rows[0], required, optional)
     for line, cells in rows[1:]:
         if len(cells) != len(header):

@@ -10,7 +10,8 @@ import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from shmflow.bridge.schema import BridgeSpec, Spec
+from shmflow.bridge.schema import BridgeSpec
+from shmflow.bridge.spec import Spec
 from shmflow.errors import BridgeFileError
 
 Key = Sequence[str | int]
@@ -172,7 +173,8 @@ def _written_key(content: Any, location: Key) -> list[str | int]:
 
 
 def _is_tag(content: Any, part: str | int) -> bool:
-    return str(part).startswith("[") or (isinstance(content, dict) and content.get("kind") == part)
+    kind = content.get("kind") if isinstance(content, dict) else content
+    return str(part).startswith("[") or part in (kind, "default")
 
 
 def _remedy_for_unknown(word: str) -> str:

@@ -27,7 +27,7 @@ def fingerprint(spec: BridgeSpec, model: AeroelasticModel) -> str:
 def _plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         fields = [(field, getattr(value, field.name)) for field in dataclasses.fields(value)]
-        given = {field.name: _plain(content) for field, content in fields if content is not None}
+        given = {field.name: _plain(one) for field, one in fields if one is not field.default}
         return [type(value).__name__, given]
     if isinstance(value, np.ndarray):
         return hashlib.sha256((value.astype("<f8") + 0.0).tobytes()).hexdigest()

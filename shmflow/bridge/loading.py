@@ -28,7 +28,7 @@ def load_bridge(path: str | Path) -> Bridge:
         name: build_section(document, name, member, structure)
         for name, member in spec.members.items()
     }
-    model = AeroelasticModel(structure, sections, spec.air_density)
+    model = AeroelasticModel(structure, sections, spec.air_density, spec.analysis.static_twist)
     anemometers, motion_sensors = {}, {}
     for name, sensor in spec.sensors.items():
         if isinstance(sensor, SonicSpec):

@@ -4,9 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from shmflow.arrays import FloatArray
 from shmflow.bridge.schema import Analysis, Limit, WindSpec
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, deck_name
-from shmflow.buffeting import AeroelasticModel, Response, predict_response
+from shmflow.buffeting import (
+    AeroelasticModel,
+    Response,
+    Stability,
+    find_stability,
+    predict_response,
+)
 from shmflow.signals import Band
 from shmflow.structure import Member, ModalModel, Readout
 from shmflow.wind import Station, WindField, von_karman_spectra, wind_axes
@@ -36,6 +43,11 @@ class Bridge:
         return self.structure.members[deck_name(self.structure)]
 
     @cached_property
+    def midspan(self) -> FloatArray:
+        """The point halfway along the deck."""
+        return self.deck.points_at(self.deck.distances[-1:] / 2)[0]
+
+    @cached_property
     def sensors(self) -> Mapping[str, Sensor]:
         return {**self.anemometers, **self.motion_sensors}
 
@@ -62,12 +74,13 @@ class Bridge:
     def wind_field(
         self, direction: float, inclination: float, stations: Sequence[Station]
     ) -> WindField:
-        """A wind over this bridge, with its site's coherence."""
+        """A wind over this bridge, with its site's coherence and profile."""
         coherence = self.wind.coherence
         return WindField(
             axes=wind_axes(direction, inclination, self.bearing),
             stations=stations,
             coherence=(coherence.u, coherence.v, coherence.w),
+            profile_exponent=self.wind.profile_exponent,
         )
 
     def design_wind(
@@ -79,10 +92,20 @@ class Bridge:
         inclination: float = 0.0,
     ) -> WindField:
         """A von Karman wind, with its speed given at the middle of the deck."""
-        x, _, height = self.deck.points_at(self.deck.distances[-1:] / 2)[0]
+        x, _, height = self.midspan
         station = Station(speed, von_karman_spectra(speed, intensities, scales), x, height)
         return self.wind_field(direction, inclination, [station])
 
     def predict(self, wind: WindField) -> Response:
         """The response within this bridge's band. Raises UnstableError where there is none."""
         return predict_response(self.model, wind, self.band)
+
+    def stability(
+        self, direction: float, inclination: float = 0.0, highest: float = 200.0
+    ) -> Stability:
+        """Flutter and divergence in smooth wind of up to ``highest`` m/s at the deck's middle."""
+        return find_stability(
+            self.model,
+            lambda speed: self.design_wind(speed, direction, [0.0] * 3, [1.0] * 3, inclination),
+            highest,
+        )

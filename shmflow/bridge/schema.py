@@ -1,61 +1,20 @@
 """What a bridge file may say. Unknown keys are rejected."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
-    StringConstraints,
     field_validator,
     model_validator,
 )
 
+from shmflow.bridge.member_schema import MemberSpec
+from shmflow.bridge.spec import Azimuth, Decay, Name, NotNegative, Number, Positive, Spec
 from shmflow.bridge.units import to_si
 from shmflow.clock import WINDOW_SECONDS
 from shmflow.wind.field import DEFAULT_COHERENCE
 
 FORMAT = 1
-
-
-def _not_yes_or_no(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("a number is needed, not yes or no")
-    return value
-
-
-Number = Annotated[float, BeforeValidator(_not_yes_or_no)]
-Positive = Annotated[Number, Field(gt=0)]
-NotNegative = Annotated[Number, Field(ge=0)]
-Azimuth = Annotated[Number, Field(ge=-360, le=360)]
-Name = Annotated[
-    str, StringConstraints(strip_whitespace=True, min_length=1, pattern=r"^[^\x00-\x1f\x7f]*$")
-]
-Decay = tuple[NotNegative, NotNegative, NotNegative]
-
-
-class Spec(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
-    )
-
-
-class CoefficientsSpec(Spec):
-    drag: NotNegative
-    lift: Number = 0.0
-    moment: Number = 0.0
-    drag_slope: Number = 0.0
-    lift_slope: Number = 0.0
-    moment_slope: Number = 0.0
-
-
-class MemberSpec(Spec):
-    width: Positive
-    coefficients: CoefficientsSpec
-    flutter_derivatives: Literal["quasi-steady", "flat-plate"] = "quasi-steady"
-    admittance: Literal["unity"] = "unity"
-    width_axis: tuple[Number, Number, Number] | None = None
 
 
 class CoherenceSpec(Spec):
@@ -66,6 +25,9 @@ class CoherenceSpec(Spec):
 
 class WindSpec(Spec):
     coherence: CoherenceSpec = CoherenceSpec()
+    fit_coherence: bool = True
+    cross_spectrum: bool = True
+    profile_exponent: Annotated[Number, Field(ge=0, le=0.6)] = 0.0
 
 
 class SensorSpec(Spec):
@@ -155,6 +117,7 @@ class Analysis(Spec):
     min_speed: Positive = 5.0
     max_yaw: Annotated[Number, Field(gt=0, le=90)] = 60.0
     max_inclination: Annotated[Number, Field(gt=0, le=45)] = 10.0
+    static_twist: bool = False
     tracked_modes: tuple[Name, ...] | None = None
 
 
@@ -168,7 +131,7 @@ class BridgeSpec(Spec):
     shapes: Name
     members: Annotated[dict[Name, MemberSpec], Field(min_length=1)]
     wind: WindSpec = WindSpec()
-    sensors: dict[Name, AnySensor] = {}
+    sensors: dict[Name, AnySensor] = Field({})
     limits: tuple[Limit, ...] = ()
     analysis: Analysis = Analysis()
 

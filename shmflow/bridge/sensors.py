@@ -43,6 +43,8 @@ class Sensor:
 class Anemometer(Sensor):
     position: Point
     bearing: float
+    offset: tuple[float, float]
+    """To the left of the deck's axis, and above it."""
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,8 @@ def build_anemometer(name: str, spec: SonicSpec, structure: ModalModel) -> Anemo
         float(np.interp(spec.x, x, z) + spec.z),
     )
     factor = to_si(spec.quantity, spec.unit)
-    return Anemometer(
-        name, spec.kind, spec.quantity, spec.channels, spec.unit, factor, position, spec.bearing
-    )
+    common = (name, spec.kind, spec.quantity, spec.channels, spec.unit, factor, position)
+    return Anemometer(*common, bearing=spec.bearing, offset=(spec.y, spec.z))
 
 
 def build_motion_sensor(

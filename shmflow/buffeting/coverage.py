@@ -61,7 +61,8 @@ def _frequencies_beyond(strips: Strips, frequency: FloatArray) -> Iterator[tuple
     section = strips.section
     if section.derivatives:
         yield "derivatives", ~section.derivatives.covers(frequency, strips.flow, section.width)
-    ranges = [one.known for one in set(section.admittances.values()) if isinstance(one, Measured)]
+    admittances: set[object] = set(section.admittances.values())
+    ranges = [one.known for one in admittances if isinstance(one, Measured)]
     if ranges:
         reduced = frequency * section.width / strips.speed.mean()
         lowest, highest = np.array(ranges).T
@@ -69,6 +70,6 @@ def _frequencies_beyond(strips: Strips, frequency: FloatArray) -> Iterator[tuple
 
 
 def _listed(names: Sequence[str], chosen: BoolArray) -> str:
-    listed = [names[index] for index in np.flatnonzero(chosen)]
+    listed = [names[index] for index in np.flatnonzero(chosen).tolist()]
     more = len(listed) - _MOST_MODES_NAMED
     return ", ".join(listed[:_MOST_MODES_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -111,7 +111,7 @@ def _section_changes(section: Section) -> Iterator[tuple[str, Callable[[float], 
         return replace(section, coefficients=section.coefficients.scaled(name, factor))
 
     def admittance(force: str, factor: float) -> Section:
-        keys = [(force, component) for component in COMPONENTS]
+        keys: list[tuple[str, str]] = [(force, component) for component in COMPONENTS]
         scaled = {key: _ScaledAdmittance(section.admittances.get(key), factor) for key in keys}
         return replace(section, admittances={**section.admittances, **scaled})
 

@@ -1,7 +1,7 @@
 """The wind speeds at which a model flutters and diverges."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,7 +29,6 @@ class Flutter:
     """The still-air mode whose branch loses its damping."""
     shares: FloatArray
     """Of each still-air mode in the kinetic energy of the fluttering motion."""
-    coverage: Coverage
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Stability:
     frequency: FloatArray
     """Speeds × modes, up to the first instability."""
     damping: FloatArray
+    coverage: Coverage
 
     @property
     def critical_speed(self) -> float | None:
@@ -69,7 +69,7 @@ def find_stability(model: AeroelasticModel, wind_at: WindAt, highest: float = 20
         return bool(np.any(_oscillating_damping(solved[speed]) <= 0))
 
     onset = _onset(flutters, speeds)
-    flutter = None if onset is None else _flutter(model, wind_at(onset), onset, solved[onset])
+    flutter = None if onset is None else _flutter(onset, solved[onset])
     stable = speeds[speeds < (onset or np.inf)]
     frequency, damping = (
         np.array([getattr(solved[speed], name) for speed in stable]).reshape(
@@ -77,7 +77,8 @@ def find_stability(model: AeroelasticModel, wind_at: WindAt, highest: float = 20
         )
         for name in ("frequency", "damping")
     )
-    return Stability(flutter, divergence, stable, frequency, damping)
+    beyond = _coverage(model, wind_at(onset or float(speeds[-1])), flutter)
+    return Stability(flutter, divergence, stable, frequency, damping, beyond)
 
 
 def _onset(unstable: Callable[[float], bool], speeds: FloatArray) -> float | None:
@@ -97,11 +98,15 @@ def _oscillating_damping(modes: InWindModes) -> FloatArray:
     return np.where(modes.poles.imag > 0, modes.damping, 1.0)
 
 
-def _flutter(model: AeroelasticModel, wind: WindField, speed: float, modes: InWindModes) -> Flutter:
+def _flutter(speed: float, modes: InWindModes) -> Flutter:
     mode = int(np.argmin(_oscillating_damping(modes)))
-    names = model.structure.names
-    # Only the frequency at which it flutters matters, and every mode moves at that one.
-    beyond = coverage(equilibrium(model, wind).members, names, modes.frequency, only=mode)
-    return Flutter(
-        speed, float(modes.frequency[mode]), mode, np.abs(modes.shapes[mode]) ** 2, beyond
-    )
+    return Flutter(speed, float(modes.frequency[mode]), mode, np.abs(modes.shapes[mode]) ** 2)
+
+
+def _coverage(model: AeroelasticModel, wind: WindField, flutter: Flutter | None) -> Coverage:
+    """At the end of the search. If it found flutter, only that branch's frequency matters."""
+    # Admittances play no part in stability.
+    sections = {name: replace(one, admittances={}) for name, one in model.sections.items()}
+    members = equilibrium(replace(model, sections=sections), wind).members
+    frequency = modes_in_wind(model, wind).frequency
+    return coverage(members, model.structure.names, frequency, flutter.mode if flutter else None)

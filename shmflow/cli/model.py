@@ -16,7 +16,7 @@ _MOST_MODES_NAMED = 4
 
 def init(
     path: Annotated[Path, typer.Argument(help="A folder, or the name of the file.")] = Path(),
-    example: Annotated[str, typer.Option(help="Which ready-made bridge.")] = "suspension",
+    example: Annotated[str, typer.Option(help="Or typhoon-sam, or flat-plate.")] = "suspension",
 ) -> None:
     """Write a commented bridge file, with its tables, to start from."""
     from shmflow.examples import write_example

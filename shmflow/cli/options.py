@@ -27,8 +27,8 @@ def positive(value: Any) -> Any:
     return value
 
 
-def ratios(values: tuple[float, ...]) -> tuple[float, ...]:
-    if not all(0 <= value < 1 for value in values):
+def ratios(values: Any) -> Any:
+    if not all(0 <= value < 1 for value in values or ()):
         raise typer.BadParameter("give ratios from 0 to below 1. Write 12 % as 0.12.")
     return values
 
@@ -67,4 +67,7 @@ Direction = Annotated[
 ]
 Inclination = Annotated[
     float, typer.Option(metavar="DEG", min=-45, max=45, callback=finite, help="Positive upward.")
+]
+StaticTwist = Annotated[
+    bool, typer.Option("--static-twist", help="Add the mean twist to the angle of attack.")
 ]

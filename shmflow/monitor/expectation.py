@@ -8,7 +8,7 @@ from scipy import special
 from shmflow.arrays import FloatArray
 from shmflow.buffeting import Readings
 from shmflow.clock import WINDOW_SECONDS
-from shmflow.monitor.wind import MeasuredWind
+from shmflow.monitor.field import Exposure
 
 CONFIDENCE = 0.99
 
@@ -23,13 +23,15 @@ class Interval:
     high: FloatArray
 
 
-def wind_variance(readings: Readings, wind: MeasuredWind) -> FloatArray:
+def wind_variance(readings: Readings, exposure: Exposure) -> FloatArray:
     """The variance of ln(predicted RMS) that comes from knowing the wind at one point only."""
+    wind = exposure.selected
     frequency, statistics = readings.grid.frequency, wind.statistics
     # Which component drives a reading is not kept, so the least well known one stands for all.
     level = np.max([fit.level_variance(frequency, readings.shares) for fit in wind.fits], axis=0)
     gusts_in_window = statistics.speed * WINDOW_SECONDS / (2 * statistics.scale[0])
-    return level / 4 + (_SPEED_EXPONENT * statistics.intensity[0]) ** 2 / gusts_in_window
+    decay = max(fit.variance if fit else 0.0 for fit in exposure.coherence)
+    return (level + decay) / 4 + (_SPEED_EXPONENT * statistics.intensity[0]) ** 2 / gusts_in_window
 
 
 def rms_interval(rms: FloatArray, degrees: FloatArray, log_variance: FloatArray) -> Interval:

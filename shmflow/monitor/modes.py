@@ -35,7 +35,11 @@ def _identify(bridge: Bridge, hour: Sequence[WindowObservation]) -> list[dict[st
         return [{"reason": "no data"} for _ in bridge.tracked_modes]
     readout, signals = bridge.readout, _joined(bridge, hour)
     rate = len(slow_times(bridge.band)) / WINDOW_SECONDS
-    observation = Observation(signals, rate, readout.displacement_gain, readout.acceleration_gain)
+    limits = np.min(
+        [[one.slow_limit for one in window.motions.values()] for window in hour], axis=0
+    )
+    gains = readout.displacement_gain, readout.acceleration_gain
+    observation = Observation(signals, rate, *gains, flat_to=limits)
     estimates = identify_modes(observation, *_expected(bridge, hour), bridge.tracked_modes)
     return [asdict(estimate) for estimate in estimates]
 

@@ -31,6 +31,8 @@ class MeasuredMotion:
     band: Band
     """The bridge's, or less if the sensor is sampled too slowly for it."""
     lines: Lines | None
+    slow_limit: float
+    """The frequency up to which ``slow`` is the record, unchanged."""
     slow: FloatArray
     """The record at :func:`slow_times`, without what lies well above the band."""
 
@@ -48,7 +50,9 @@ def slow_times(band: Band) -> FloatArray:
 def measure_motion(sensor: MotionSensor, recording: Recording, band: Band) -> MeasuredMotion:
     times = slow_times(band)
     if not recording.traces:
-        return MeasuredMotion(np.nan, np.nan, np.nan, band, None, np.full(len(times), np.nan))
+        return MeasuredMotion(
+            np.nan, np.nan, np.nan, band, None, np.inf, np.full(len(times), np.nan)
+        )
     (trace,) = recording.traces
     mean = float(np.nanmean(trace.values))
     extremes = np.array([np.nanmin(trace.values), np.nanmax(trace.values)])
@@ -62,5 +66,6 @@ def measure_motion(sensor: MotionSensor, recording: Recording, band: Band) -> Me
         dynamic_peak=float(np.abs(extremes - mean).max()),
         band=(band[0], highest) if usable else band,
         lines=spectral_lines(trace, highest, shortest) if usable else None,
+        slow_limit=min(_SLOW_MARGIN * band[1], _TRUSTED_SHARE_OF_RATE * trace.rate),
         slow=resample(trace, times, _SLOW_MARGIN * band[1], shortest),
     )

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from shmflow.bridge import Bridge
 from shmflow.buffeting import InWindModes, Response, UnstableError
+from shmflow.monitor.field import Exposure, exposure, not_covered
 from shmflow.monitor.motion import MeasuredMotion, measure_motion
 from shmflow.monitor.recording import Recording, record
-from shmflow.monitor.wind import MeasuredWind, measure_wind, not_covered, select_wind, wind_field
+from shmflow.monitor.wind import MeasuredWind, measure_wind
 from shmflow.signals import Series
 
 
@@ -25,7 +26,7 @@ class WindowObservation:
     recordings: Mapping[str, Recording]
     winds: Mapping[str, MeasuredWind]
     """Of the anemometers that worked."""
-    selected: MeasuredWind | None
+    exposure: Exposure | None
     motions: Mapping[str, MeasuredMotion]
     prediction: Prediction
 
@@ -47,19 +48,19 @@ def observe_window(bridge: Bridge, start: int, samples: Mapping[str, Series]) ->
         name: measure_motion(sensor, recordings[name], bridge.band)
         for name, sensor in bridge.motion_sensors.items()
     }
-    selected = select_wind(bridge, winds)
-    return WindowObservation(
-        start, recordings, winds, selected, motions, _predict(bridge, selected)
-    )
+    wind = exposure(bridge, winds)
+    return WindowObservation(start, recordings, winds, wind, motions, _predict(bridge, wind))
 
 
-def _predict(bridge: Bridge, wind: MeasuredWind | None) -> Prediction:
+def _predict(bridge: Bridge, wind: Exposure | None) -> Prediction:
     if wind is None:
         return Prediction(None, None, "No anemometer gave a usable record.")
-    if doubt := not_covered(bridge, wind):
+    if doubt := not_covered(bridge, wind.selected):
         return Prediction(None, None, doubt)
     try:
-        response = bridge.predict(wind_field(bridge, wind))
+        response = bridge.predict(wind.field)
     except UnstableError as error:
         return Prediction(None, error.modes, f"There is no steady response: {error}.")
+    if response.coverage.angles:
+        return Prediction(None, None, response.coverage.angles[0])
     return Prediction(response, response.modes, "")

@@ -47,10 +47,10 @@ def response_rows(
 def _expectations(
     bridge: Bridge, window: WindowObservation, readings: Readings | None
 ) -> dict[str, dict[str, float]]:
-    if readings is None or window.selected is None:
+    if readings is None or window.exposure is None:
         return {}
     durations = np.array([_duration(motion) for motion in window.motions.values()])
-    variance = wind_variance(readings, window.selected) + bridge.analysis.model_uncertainty**2
+    variance = wind_variance(readings, window.exposure) + bridge.analysis.model_uncertainty**2
     interval = rms_interval(readings.rms, readings.degrees_of_freedom(durations), variance)
     quantities = np.array([sensor.quantity for sensor in bridge.motion_sensors.values()])
     expected = {}

@@ -1,20 +1,19 @@
-"""The wind in one window: each anemometer's figures, and the field that drives the prediction."""
+"""What one anemometer measured in one window."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
+from shmflow.arrays import FloatArray
 from shmflow.bridge import Anemometer, Bridge
 from shmflow.monitor.recording import Recording
-from shmflow.signals import Band
+from shmflow.signals import Band, Trace
 from shmflow.wind import (
     COMPONENTS,
+    FittedShear,
     Periodogram,
     SpectrumFit,
     Station,
-    WindField,
     WindStatistics,
+    fit_shear,
     fit_spectrum,
     fluctuations,
     periodogram,
@@ -34,61 +33,46 @@ class MeasuredWind:
     anemometer: Anemometer
     statistics: WindStatistics
     yaw: float
+    turbulence: tuple[Trace, ...]
+    """u, v and w."""
     periodogram: Periodogram
+    fit_band: Band
     fits: tuple[SpectrumFit, ...]
     """Of u, v and w. Empty if any could not be fitted."""
+    shear: FittedShear | None
 
     @property
     def station(self) -> Station:
         x, _, height = self.anemometer.position
-        return Station(self.statistics.speed, [fit.spectrum for fit in self.fits], x, height)
+        spectra = [fit.spectrum for fit in self.fits]
+        return Station(self.statistics.speed, spectra, x, height, self.shear)
 
 
 def measure_wind(bridge: Bridge, anemometer: Anemometer, recording: Recording) -> MeasuredWind:
-    velocity = recording.values
-    statistics = wind_statistics(velocity, recording.rate, anemometer.bearing)
-    lines = periodogram(fluctuations(velocity), recording.rate)
-    fits = _fit(lines, statistics.speed, bridge.band, recording.rate)
-    yaw = yaw_angle(statistics.direction, bridge.bearing)
-    return MeasuredWind(anemometer, statistics, yaw, lines, fits)
+    velocity, rate = recording.values, recording.rate
+    statistics = wind_statistics(velocity, rate, anemometer.bearing)
+    turbulence: FloatArray = fluctuations(velocity)
+    lines = periodogram(turbulence, rate)
+    band = (bridge.band[0] / _REACH_BELOW_BAND, min(bridge.band[1], _TRUSTED_SHARE_OF_RATE * rate))
+    used = lines.within(*band)
+    fits = _fit(used, statistics.speed)
+    with_shear = fits and bridge.wind.cross_spectrum
+    return MeasuredWind(
+        anemometer=anemometer,
+        statistics=statistics,
+        yaw=yaw_angle(statistics.direction, bridge.bearing),
+        turbulence=tuple(Trace(one, rate, recording.traces[0].offset) for one in turbulence),
+        periodogram=lines,
+        fit_band=band,
+        fits=fits,
+        shear=fit_shear(used, fits[0].spectrum, fits[2].spectrum) if with_shear else None,
+    )
 
 
-def _fit(lines: Periodogram, speed: float, band: Band, rate: float) -> tuple[SpectrumFit, ...]:
-    highest = min(band[1], _TRUSTED_SHARE_OF_RATE * rate)
-    used = (lines.frequency >= band[0] / _REACH_BELOW_BAND) & (lines.frequency <= highest)
+def _fit(lines: Periodogram, speed: float) -> tuple[SpectrumFit, ...]:
     attempts = [
-        fit_spectrum(component, lines.frequency[used], lines.power(index)[used], speed)
+        fit_spectrum(component, lines.frequency, lines.power(index), speed)
         for index, component in enumerate(COMPONENTS)
     ]
     fits = tuple(fit for fit in attempts if fit)
     return fits if len(fits) == len(COMPONENTS) else ()
-
-
-def select_wind(bridge: Bridge, winds: Mapping[str, MeasuredWind]) -> MeasuredWind | None:
-    """The working anemometer nearest the middle of the deck."""
-    middle = bridge.deck.points_at(bridge.deck.distances[-1:] / 2)[0]
-    return min(
-        (wind for wind in winds.values() if wind.fits),
-        key=lambda wind: float(np.linalg.norm(middle - wind.anemometer.position)),
-        default=None,
-    )
-
-
-def wind_field(bridge: Bridge, selected: MeasuredWind) -> WindField:
-    statistics = selected.statistics
-    return bridge.wind_field(statistics.direction, statistics.inclination, [selected.station])
-
-
-def not_covered(bridge: Bridge, wind: MeasuredWind) -> str:
-    """Why the model is not trusted in this wind; empty if it is."""
-    settings, statistics = bridge.analysis, wind.statistics
-    if statistics.speed < settings.min_speed:
-        return f"The wind, {statistics.speed:.1f} m/s, is below {settings.min_speed:g} m/s."
-    if abs(wind.yaw) > settings.max_yaw:
-        return f"The wind's yaw, {wind.yaw:.0f}°, is beyond {settings.max_yaw:g}°."
-    if abs(statistics.inclination) > settings.max_inclination:
-        return (
-            f"The wind's inclination, {statistics.inclination:.1f}°, "
-            f"is beyond {settings.max_inclination:g}°."
-        )
-    return ""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from shmflow.bridge import Bridge
+from shmflow.monitor.field import Exposure
 from shmflow.monitor.limits import limit_rows
 from shmflow.monitor.modes import mode_rows
 from shmflow.monitor.observation import WindowObservation
@@ -22,7 +23,7 @@ def assess_window(bridge: Bridge, hour: Sequence[WindowObservation]) -> dict[str
     window = hour[-1]
     readings = expected_readings(bridge, window)
     return {
-        "wind": [_wind_row(wind, wind is window.selected) for wind in window.winds.values()],
+        "wind": [_wind_row(wind, window.exposure) for wind in window.winds.values()],
         "response": response_rows(bridge, window, readings),
         "modes": mode_rows(bridge, hour),
         "quality": _quality_rows(window),
@@ -31,9 +32,9 @@ def assess_window(bridge: Bridge, hour: Sequence[WindowObservation]) -> dict[str
     }
 
 
-def _wind_row(wind: MeasuredWind, selected: bool) -> Row:
+def _wind_row(wind: MeasuredWind, exposure: Exposure | None) -> Row:
     statistics = wind.statistics
-    row: dict[str, Any] = {"sensor": wind.anemometer.name, "selected": selected, "yaw": wind.yaw}
+    row: dict[str, Any] = {"sensor": wind.anemometer.name, "selected": False, "yaw": wind.yaw}
     scalars = "speed direction inclination gust gust_factor friction_velocity kinetic_energy"
     row |= {name: getattr(statistics, name) for name in scalars.split()}
     for name in ("sigma", "intensity", "scale"):
@@ -42,6 +43,12 @@ def _wind_row(wind: MeasuredWind, selected: bool) -> Row:
     for fit in wind.fits:
         for name in ("sigma", "scale", "slope"):
             row[f"fit_{name}_{fit.spectrum.component}"] = getattr(fit.spectrum, name)
+    if wind.shear:
+        row["uw_coherence"] = wind.shear.level
+    if exposure and wind is exposure.selected:
+        row["selected"] = True
+        fitted = zip(COMPONENTS, exposure.field.coherence, exposure.coherence, strict=True)
+        row |= {f"decay_{name}": decay[1] for name, decay, fit in fitted if fit}
     return row
 
 

@@ -39,16 +39,21 @@ def fit_coherence(pairs: Sequence[Pair]) -> CoherenceFit | None:
 
     Gives None when the records say too little, as when the places are far apart.
     """
-    cost = (_LOG_FACTORS / _PRIOR_SPREAD) ** 2
-    for pair in pairs:
-        frequency, measured = _co_coherence(pair.lines)
-        expected = np.exp(-np.outer(np.exp(_LOG_FACTORS), frequency * pair.separation))
-        # Weights that followed the fit would favour whichever factor is hardest to test.
-        usual = np.exp(-frequency * pair.separation)
-        variance = (1 - usual**2) ** 2 * TAPER_VARIANCE_FACTOR / (2 * _LINES_PER_BIN) + _MISFIT**2
-        cost = cost + np.sum((measured - expected) ** 2 / variance, axis=1)
-    weights = np.exp((cost.min() - cost) / 2)
-    mean = np.average(_LOG_FACTORS, weights=weights)
+    measured = [_co_coherence(pair.lines) for pair in pairs]
+    decay = np.concatenate(
+        [one[0] * pair.separation for one, pair in zip(measured, pairs, strict=True)]
+    )
+    coherence = np.concatenate([one[1] for one in measured])
+    misfit = (coherence - np.exp(-np.outer(np.exp(_LOG_FACTORS), decay))) ** 2
+    mean = 0.0
+    for _ in range(3):
+        # Each pass weighs the bins by the last fit. Weights that varied with the factor on trial
+        # would favour whichever is hardest to test.
+        scatter = (1 - np.exp(-2 * np.exp(mean) * decay)) ** 2 / (2 * _LINES_PER_BIN)
+        cost = misfit @ (1 / (scatter * TAPER_VARIANCE_FACTOR + _MISFIT**2))
+        cost += (_LOG_FACTORS / _PRIOR_SPREAD) ** 2
+        weights = np.exp((cost.min() - cost) / 2)
+        mean = float(np.average(_LOG_FACTORS, weights=weights))
     spread = np.sqrt(np.average((_LOG_FACTORS - mean) ** 2, weights=weights))
     if spread > _WIDEST_USEFUL_SPREAD or abs(mean) > 0.9 * _LOG_FACTORS[-1]:
         return None

@@ -95,7 +95,8 @@ def model_spectra(
     """The same in any form. Panofsky's is for w alone, so u and v then take Kaimal's."""
     if form == "von-karman":
         return von_karman_spectra(speed, intensities, scales)
-    kinds = (Kaimal, Kaimal, {"kaimal": Kaimal, "panofsky": Panofsky}[form])
+    kinds: list[Callable[[float, float, float], Spectrum]] = [Kaimal, Kaimal]
+    kinds.append(Panofsky if form == "panofsky" else Kaimal)
     return tuple(
         kind(intensity * speed, scale, speed)
         for kind, intensity, scale in zip(kinds, intensities, scales, strict=True)

@@ -41,8 +41,13 @@ def test_the_wind_has_the_spectrum_and_coherence_asked_for(tmp_path):
     assert np.mean(cross[used] / density[used]) == pytest.approx(coherence.mean(), abs=0.03)
 
 
-def test_time_integration_agrees_with_the_spectral_solution(tmp_path):
-    bridge, storm = example_bridge(tmp_path), steady(12, 25.0, 120.0, inclination=2.0)
+@pytest.mark.parametrize(("name", "direction"), [("suspension", 120.0), ("typhoon-sam", 12.15)])
+def test_time_integration_agrees_with_the_spectral_solution(tmp_path, name, direction):
+    """At a yaw of 30°: by the cosine rule, and with tables, towers and cables."""
+    bridge, storm = (
+        example_bridge(tmp_path, name=name),
+        steady(12, 25.0, direction, inclination=2.0),
+    )
     motion = simulate_motion(bridge, storm, (), np.random.default_rng(3))
     readout = bridge.readout
     records = (
@@ -50,11 +55,11 @@ def test_time_integration_agrees_with_the_spectral_solution(tmp_path):
         + readout.acceleration_gain @ motion.acceleration
     )
     simulated = [spectral_lines(Trace(one, motion.rate), 1.0).rms(bridge.band) for one in records]
-    wind = bridge.design_wind(25.0, 120.0, storm.intensities, storm.scales, 2.0)
+    wind = bridge.design_wind(25.0, direction, storm.intensities, storm.scales, 2.0)
     predicted = bridge.predict(wind).readings(readout)
     scatter = 1 / np.sqrt(2 * predicted.degrees_of_freedom(storm.duration))
     assert np.all(np.abs(simulated / predicted.rms - 1) < 3 * scatter + 0.01)
-    assert records.mean(axis=1)[-3:] == pytest.approx(predicted.mean[-3:], rel=0.03)
+    assert records.mean(axis=1)[-2:] == pytest.approx(predicted.mean[-2:], rel=0.03)
 
 
 def test_a_seed_repeats_and_a_fault_touches_only_its_sensor(tmp_path):

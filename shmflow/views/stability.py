@@ -1,0 +1,47 @@
+"""The limits of stability in one wind direction, as plain values in SI."""
+
+from typing import Any
+
+import numpy as np
+
+from shmflow.bridge import Bridge
+from shmflow.wind import yaw_angle
+
+_LEAST_SHARE = 0.01
+
+
+def describe_stability(
+    bridge: Bridge, direction: float, inclination: float, highest: float
+) -> dict[str, Any]:
+    """What ``shmflow flutter --json`` prints. A speed is None if it lies beyond the search."""
+    found, names = bridge.stability(direction, inclination, highest), bridge.structure.names
+    flutter = found.flutter
+    shares = sorted(zip(flutter.shares, names, strict=True), reverse=True) if flutter else []
+    return {
+        "speed": flutter.speed if flutter else None,
+        "frequency": flutter.frequency if flutter else None,
+        "mode": names[flutter.mode] if flutter else None,
+        "energy": {name: share for share, name in shares if share >= _LEAST_SHARE},
+        "divergence_speed": found.divergence_speed,
+        "critical_speed": found.critical_speed,
+        "direction": direction,
+        "yaw": float(np.round(yaw_angle(direction, bridge.bearing), 9)) + 0.0,
+        "inclination": inclination,
+        "max_speed": highest,
+        "speeds": found.speeds,
+        "modes": {
+            name: {"frequency": found.frequency[:, index], "damping": found.damping[:, index]}
+            for index, name in enumerate(names)
+        },
+        "warnings": [*found.coverage.warnings, *_doubts(bridge)],
+        "fingerprint": bridge.fingerprint,
+    }
+
+
+def _doubts(bridge: Bridge) -> list[str]:
+    if any(section.derivatives for section in bridge.model.sections.values()):
+        return []
+    return [
+        "The derivatives are quasi-steady, which is a poor guide to flutter. "
+        "Give measured ones before relying on this speed."
+    ]
