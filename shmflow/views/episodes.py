@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,12 @@ DISAGREEING = ("above", "below")
 
 # One window back inside the interval does not end an episode.
 _LONGEST_STEP = 2 * STEP
-# In half-widths of the 99 % interval. This is 3.9 standard deviations: 1 window in 10,000.
-_BEYOND_CHANCE = 1.5
+# The more sensor-windows there are, the more chance can do. A window is far outside when chance
+# would put one there in only one report of twenty, and never within this many half-widths.
+_FALSE_EPISODES = 0.05
+_LEAST_EXCESS = 1.5
+# Chance puts a sensor out twice running once in 10,000 windows, and three times once in a million.
+_MOST_WINDOWS_FOR_PAIRS = 2000
 # A rule waits for a few windows before it raises an alert. Those belong to its incident too.
 _ALERT_LEAD = 3 * STEP
 _FEWEST_IN_A_CROWD = 3
@@ -23,7 +28,8 @@ _FEWEST_IN_A_CROWD = 3
 class Episode:
     cause: str
     rows: pd.DataFrame
-    """Of the response table, with ``ratio`` (measured over predicted) and ``excess``."""
+    """Of the response table, with ``ratio`` (measured over predicted), ``excess`` (distance from
+    the prediction, in half-widths of the interval) and ``far`` (beyond what chance explains)."""
 
     @property
     def start(self) -> pd.Timestamp:
@@ -34,8 +40,10 @@ class Episode:
         return self.rows["start"].max() + STEP
 
     @property
-    def windows(self) -> int:
-        return self.rows["start"].nunique()
+    def windows(self) -> tuple[int, int]:
+        """The fewest and the most in which any of its sensors was out."""
+        counts = self.rows["sensor"].value_counts()
+        return int(counts.min()), int(counts.max())
 
     @property
     def sensors(self) -> list[str]:
@@ -44,7 +52,7 @@ class Episode:
 
     @property
     def beyond_chance(self) -> bool:
-        return bool(self.rows["excess"].max() > _BEYOND_CHANCE)
+        return bool(self.rows["far"].any())
 
 
 def sort_disagreements(
@@ -53,10 +61,12 @@ def sort_disagreements(
     """The episodes and the isolated rows, leaving out what an alert already tells."""
     rows = _with_excess(response[response["verdict"].isin(DISAGREEING)])
     rows = rows[~_told_by_alerts(rows, alerts, set(response["sensor"]))].sort_values("start")
+    assessed = int((response["verdict"] != "unassessed").sum())
+    rows = rows.assign(far=rows["excess"] > _reach_of_chance(assessed))
     telling = (
-        _repeated(rows)
+        (_run_lengths(rows) >= (2 if assessed <= _MOST_WINDOWS_FOR_PAIRS else 3))
         | _crowded(rows, response)
-        | (rows["excess"] > _BEYOND_CHANCE)
+        | rows["far"]
         # Lock-in is recognised by its own signature, not only by its size.
         | (rows["cause"] == "vortex")
     )
@@ -95,11 +105,16 @@ def _told_by_alerts(
     return told
 
 
-def _repeated(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """The same sensor is out on the same side in a neighbouring window."""
-    starts = rows.groupby(["sensor", "verdict"])["start"]
-    since, until = rows["start"] - starts.shift(1), starts.shift(-1) - rows["start"]
-    return (since <= _LONGEST_STEP) | (until <= _LONGEST_STEP)
+def _reach_of_chance(assessed: int) -> float:
+    quantile = NormalDist().inv_cdf
+    return max(_LEAST_EXCESS, quantile(_FALSE_EPISODES / 2 / max(assessed, 1)) / quantile(0.005))
+
+
+def _run_lengths(rows: pd.DataFrame) -> "pd.Series[int]":
+    """For how many neighbouring windows each row's sensor was out on that side."""
+    keys = [rows["sensor"], rows["verdict"]]
+    begins = rows["start"] - rows.groupby(keys)["start"].shift() > _LONGEST_STEP
+    return rows.groupby([*keys, begins.groupby(keys).cumsum()])["start"].transform("size")
 
 
 def _crowded(rows: pd.DataFrame, response: pd.DataFrame) -> "pd.Series[bool]":

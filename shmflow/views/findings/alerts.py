@@ -1,5 +1,6 @@
 """Alerts, and limits that were passed."""
 
+import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -12,7 +13,7 @@ from shmflow.views.wording import counted, listed, moment, span
 
 _MOST_ALERTS = 10
 _RULES = {
-    "exceedance": "limit passed at",
+    "exceedance": "limit reached by the sensor",
     "disagreement": "disagreement with the model at",
     "vortex": "vortex lock-in of",
     "frequency": "frequency shift of",
@@ -40,6 +41,9 @@ def raised(results: Results) -> list[Finding]:
 def _alert(alert: Mapping[Hashable, Any]) -> Finding:
     level: Level = "alarm" if alert["level"] == "alarm" else "warning"
     rule, target = alert["rule"], alert["target"] or "the bridge"
+    if rule == "exceedance":
+        # The message names the statistic.
+        target = re.sub(r":(dynamic_peak|rms|speed|gust)$", "", target)
     what = f"{_RULES.get(rule, f'{rule} at')} {target}"
     if pd.isna(alert["end"]):
         when = f"since {moment(alert['start'])} and still open"

@@ -38,16 +38,19 @@ def _level(episode: Episode) -> Level:
     """Traffic and odd wind are limits of the model, not faults of the bridge."""
     if episode.cause in ("traffic", "wind"):
         return "notice"
-    clear = episode.windows >= _LASTING_WINDOWS or episode.beyond_chance
+    clear = max(episode.windows) >= _LASTING_WINDOWS or episode.beyond_chance
     return "warning" if clear or episode.cause == "vortex" else "notice"
 
 
 def _describe(episode: Episode) -> str:
     rows = episode.rows
     sides = " or ".join(sorted(rows["verdict"].unique()))
+    fewest, most = episode.windows
+    windows = counted(most, "window") if fewest == most else f"{fewest:,} to {most:,} windows"
+    windows += " each" if len(episode.sensors) > 1 else ""
     text = (
         f"{listed(episode.sensors)} read {sides} the predicted range in "
-        f"{counted(episode.windows, 'window')}, {span(episode.start, episode.end)}"
+        f"{windows}, {span(episode.start, episode.end)}"
         f"{_size(rows['ratio'].dropna())}."
     )
     if episode.cause == "unknown":
@@ -67,7 +70,7 @@ def _size(ratios: "pd.Series[float]") -> str:
 def _chance(isolated: pd.DataFrame, response: pd.DataFrame) -> Finding:
     assessed = int((response["verdict"] != "unassessed").sum())
     expected = _CHANCE * assessed
-    text = f"{counted(len(isolated), 'isolated sensor-window')} fell just outside the 99 % range"
+    text = f"{counted(len(isolated), 'isolated sensor-window')} fell outside the 99 % range"
     # Sensors share modes and stray together, so the count scatters more than a binomial one.
     if len(isolated) > 2 * expected + 4:
         reason = f"Chance explains about {expected:,.0f}, so the model or its range may be off."
