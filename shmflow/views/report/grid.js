@@ -38,12 +38,13 @@ function gridKey(state, code) {
 }
 
 function gridPlot(states, rows, width) {
-  const roomy = (width - 120) * 600000 / (DATA.edges.at(-1) - DATA.edges[0]) >= 10;
+  const left = 30 + 6.6 * Math.max(...rows.map((row) => shortened(row.name).length));
+  const roomy = (width - left) * 600000 / (DATA.edges.at(-1) - DATA.edges[0]) >= 10;
   const marks = states.flatMap((state, code) => (code === 1 ? [] : gridMarks(state, code, rows, roomy && code > 0)));
   return {
     traces: rows.length ? [gridCells(states, rows, roomy), ...marks, ...states.map(gridKey)] : [],
-    height: 20 * rows.length + (width < NARROW ? 160 : 110),
-    legend: { orientation: "h", x: width < NARROW ? -0.45 : 0, y: 1.01, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    height: 20 * rows.length, left,
+    legend: { itemclick: false, itemdoubleclick: false },
     xaxis: { ...timeAxis(), showgrid: false },
     yaxis: {
       tickvals: rows.map((_, y) => y), ticktext: rows.map((row) => plain(shortened(row.name))),

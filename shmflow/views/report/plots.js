@@ -17,7 +17,6 @@ const COMPONENTS = [
   { key: "v", name: "Across (v)", colour: ORANGE, symbol: "square", dash: "dot" },
   { key: "w", name: "Up (w)", colour: GREEN, symbol: "diamond", dash: "dash" },
 ];
-const NARROW = 560;
 
 // Times go to plotly as text with no zone, since it would show numbers in the reader's own.
 const utc = (milliseconds) => new Date(milliseconds).toISOString().slice(0, 19).replace("T", " ");
@@ -60,7 +59,7 @@ const lines = (...texts) => texts.flatMap(wrapped).map(plain).join("<br>");
 const shortened = (name) => (name.length > 22 ? `${name.slice(0, 10)}…${name.slice(-11)}` : name);
 const verdictLines = (sensor, slot) => [VERDICTS[sensor.codes[slot]].name, DATA.verdicts.phrases[sensor.notes[slot]]];
 
-const axis = (title, options) => ({ title: { text: title, standoff: 8 }, ...options });
+const axis = (title, options) => ({ title: { text: title, font: { size: 12 } }, ...options });
 const timeAxis = () => axis("Time (UTC)", { type: "date", range: [EDGES[0], EDGES.at(-1)], tickangle: 0 });
 
 function logarithmicAxis(title, values) {
@@ -88,24 +87,33 @@ const CONFIG = {
 };
 const drawn = new Map();
 
-// `describe` takes the width in pixels and gives {traces, empty, ...plotly's layout}.
+function legendRows(traces, room) {
+  const widths = traces.filter((trace) => trace.name && trace.showlegend !== false).map((trace) => 48 + 6.6 * trace.name.length);
+  return sum(widths) < room ? 1 : Math.ceil(widths.length / Math.max(1, Math.floor(room / Math.max(...widths))));
+}
+
+// `describe` takes the width in pixels and gives {traces, empty, height, left, ...plotly's layout}:
+// the text for when there is no data, the height of the axes, and the room to their left.
 function draw(id, describe) {
   drawn.set(id, describe);
   const element = byId(id);
-  const { traces, empty = "There is nothing to show.", ...layout } = describe(element.clientWidth);
+  const { traces, empty = "There is nothing to show.", height = 210, left = 72, ...layout } = describe(element.clientWidth);
   const shown = traces.filter((trace) => trace.keep || !trace.y || trace.y.some((y, index) => y !== null && trace.x[index] !== null));
   if (!shown.length) return sayEmpty(element, empty);
   if (element.classList.contains("empty")) element.replaceChildren();
   element.classList.remove("empty");
-  const frame = { gridcolor: GRID, zeroline: false, automargin: true, showline: true, linecolor: "#c3c9d0" };
-  return Plotly.react(element, shown, {
-    width: element.clientWidth, height: 280, margin: { l: 10, r: 10, t: 30, b: 40 },
+  const frame = { gridcolor: GRID, zeroline: false, showline: true, linecolor: "#c3c9d0" };
+  // Plotly's own margins can fail to settle when a legend is about to wrap.
+  const top = 28 + 20 * legendRows(shown, element.clientWidth - left - 16);
+  const margin = { l: left, r: 16, t: top, b: 62, autoexpand: false };
+  Plotly.react(element, shown, {
+    width: element.clientWidth, height: margin.t + height + margin.b, margin,
     font: { family: getComputedStyle(element).fontFamily, size: 12, color: INK },
     showlegend: true,
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
     hovermode: "closest", hoverlabel: { bgcolor: "white", font: { color: INK }, align: "left" },
     dragmode: CONFIG.displayModeBar ? "zoom" : false,
     ...layout, xaxis: { ...frame, ...layout.xaxis }, yaxis: { ...frame, ...layout.yaxis },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", maxheight: 200, ...layout.legend },
   }, CONFIG);
 }
 

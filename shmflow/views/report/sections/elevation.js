@@ -8,14 +8,14 @@ const ROW = 19;
 const slider = byId("elevation-slot");
 
 function arrange(width) {
-  const scale = (width - 20) / (right - left + 2 * margin);
+  const scale = (width - 32) / (right - left + 2 * margin);
   const rise = (z) => (z - bottom) * Math.min(scale, 200 / (top - bottom || 1));
   const labelled = sensors.length <= width / 20;
   const placed = [];
   for (const sensor of [...sensors].sort((a, b) => b.x - a.x)) {
     const x = (sensor.x - left + margin) * scale;
     const length = labelled ? 14 + 6.5 * shortened(sensor.name).length : 7;
-    const flipped = x + length > width - 20;
+    const flipped = x + length > width - 32;
     const [from, to] = flipped ? [x - length, x + 7] : [x - 7, x + length];
     const spot = { sensor, from, to, flipped, foot: rise(sensor.z), y: rise(sensor.z) + ROW };
     const collides = (other) => other.from < to && from < other.to && Math.abs(other.y - spot.y) < ROW - 1;
@@ -59,14 +59,14 @@ function elevation(slot, width) {
     (sensor) => verdictLines(verdicts.get(sensor.name), slot),
   ));
   const anemometers = markers(
-    { name: "Anemometer (no verdict)", colour: "white", symbol: "star" },
+    { name: "Anemometer", colour: "white", symbol: "star" },
     placed.filter(({ sensor }) => sensor.anemometer), labelled, () => [],
   );
   const highest = Math.max(rise(top), ...placed.map((spot) => spot.y)) + ROW;
   return {
     traces: [leaders, ...structure, ...judged, anemometers],
-    height: highest + (width < NARROW ? 140 : 105),
-    xaxis: { title: { text: "x along the bridge (m)" }, range: [left - margin, right + margin], showgrid: false },
+    height: highest + 10, left: 16,
+    xaxis: axis("x along the bridge (m)", { range: [left - margin, right + margin], showgrid: false }),
     yaxis: { visible: false, range: [-10, highest], fixedrange: true },
   };
 }

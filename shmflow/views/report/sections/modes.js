@@ -28,10 +28,17 @@ function timeline(mode, key, unit, yaxis) {
   const predicted = { ...inTime("Predicted", mode[`predicted_${key}`], unit, ORANGE), marker: { size: 3 } };
   return {
     traces: [predicted, identified(mode, key, unit, CENTRES), unidentified(mode, key)],
-    xaxis: timeAxis(), height: 320,
+    xaxis: { ...timeAxis(), anchor: "y2" },
     yaxis: { ...yaxis, domain: [0.08, 1] },
     yaxis2: { visible: false, domain: [0, 0.06], range: [-1, 1], fixedrange: true },
   };
+}
+
+// An estimate rests on an hour, so it belongs at that hour's wind, not at its last window's.
+function speedOfHour(slot) {
+  const hour = SLOTS.slice(Math.max(0, slot - 5), slot + 1).filter((other) => DATA.edges[slot] - DATA.edges[other] < 3600000);
+  const speeds = hour.map((other) => DATA.wind.used_speed[other]).filter((speed) => speed !== null);
+  return speeds.length ? sum(speeds) / speeds.length : null;
 }
 
 function againstWind(mode, yaxis) {
@@ -40,7 +47,7 @@ function againstWind(mode, yaxis) {
     ...inTime("Predicted", mode.predicted_damping, "%", ORANGE),
     x: speed, mode: "markers", marker: { color: ORANGE, symbol: "diamond-open", size: DOT + 1 },
   };
-  return { traces: [identified(mode, "damping", "%", speed), predicted], xaxis: axis("Mean wind speed (m/s)"), yaxis, height: 320 };
+  return { traces: [identified(mode, "damping", "%", SLOTS.map(speedOfHour)), predicted], xaxis: axis("Mean wind speed (m/s)"), yaxis };
 }
 
 choose("modes-mode", modes, (mode) => {

@@ -1,5 +1,5 @@
 const sensors = DATA.verdicts.sensors.map((sensor, index) => ({ ...sensor, ...DATA.response.sensors[index] }));
-const RANGE = "Predicted 99 % range";
+const RANGE = "99 % range";
 
 function measured(sensor, x) {
   return VERDICTS.map((style, code) => {
@@ -48,12 +48,12 @@ choose("response-sensor", sensors, (sensor) => {
   const predicted = { ...inTime("Predicted", sensor.predicted_rms, sensor.unit, INK), mode: "lines", line: { color: INK, width: 1 } };
   draw("response-time", () => ({
     traces: [band(sensor), predicted, ...measured(sensor, CENTRES)],
-    xaxis: timeAxis(), yaxis: axis(title, { rangemode: "tozero" }), height: 340,
+    xaxis: timeAxis(), yaxis: axis(title, { rangemode: "tozero" }), height: 260,
   }));
   draw("response-wind", () => ({
     traces: [ranges(sensor, speed), ...measured(sensor, speed)],
     xaxis: axis("Mean wind speed (m/s)"),
     yaxis: logarithmicAxis(title, [sensor.low, sensor.high, sensor.measured_rms].flat()),
-    height: 340, empty: "No window has a measured wind.",
+    height: 260, empty: "No window has a measured wind.",
   }));
 }, { first: MOST_DISAGREEING, label: (sensor) => sensor.name + (sensor.disagreed ? ` (${sensor.disagreed} out of range)` : "") });

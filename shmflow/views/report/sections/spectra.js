@@ -14,7 +14,7 @@ function spectrum(group, sensor, slot) {
     hovertemplate: `%{x} Hz: %{y:.3~g} ${unit}`,
   }));
   return {
-    traces, height: 340,
+    traces, height: 260,
     xaxis: logarithmicAxis("Frequency (Hz)", traces.flatMap((trace) => trace.x)),
     yaxis: logarithmicAxis(`Density, ${unit}`, traces.flatMap((trace) => trace.y)),
   };

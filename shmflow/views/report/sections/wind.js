@@ -23,8 +23,8 @@ function rose(wind) {
   return {
     traces: known.length ? [...petals, deck] : [],
     empty: "No wind was measured.",
-    margin: { l: 25, r: 25, t: 25, b: 25 },
-    legend: { orientation: "v", x: 1.12, y: 0.5 },
+    margin: { l: 25, r: 115, t: 35, b: 25, autoexpand: false },
+    legend: { orientation: "v", x: 1.1, y: 0.5, yanchor: "middle", itemclick: false, itemdoubleclick: false },
     polar: {
       angularaxis: { direction: "clockwise", rotation: 90, tickvals: [0, 90, 180, 270], ticktext: ["N", "E", "S", "W"], gridcolor: GRID },
       radialaxis: { range: [0, reach], ticksuffix: " %", nticks: 4, angle: 90, tickangle: 90, showline: false, gridcolor: GRID, tickfont: { size: 10 } },
