@@ -10,6 +10,7 @@ number does not depend on the mesh.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 from scipy.special import gammainc
 
-from shmflow.arrays import BoolArray, FloatArray
+from shmflow.arrays import FloatArray
 from shmflow.structure import Member
 from shmflow.wind import WindField
 
@@ -42,7 +43,7 @@ class Separations:
     direct: FloatArray
     """Between cells."""
     path: FloatArray
-    """Between cells of one member, along it."""
+    """Between cells of one member, along it. Entries for two different members mean nothing."""
 
     def midway_to(self, other: "Separations") -> "Separations":
         """Those of the geometric mean of two coherences."""
@@ -65,8 +66,7 @@ class CoherenceIntegral:
             np.linspace(0, member.length, count + 1)
             for member, count in zip(members, counts, strict=True)
         ]
-        owner = np.repeat(np.arange(len(members)), counts)
-        self._same_member: BoolArray = owner[:, None] == owner
+        self._cells = [slice(*ends) for ends in pairwise(accumulate(counts, initial=0))]
         self._gather = [_gather(*pair) for pair in zip(members, self._edges, strict=True)]
 
     def separations(self, component: int) -> Separations:
@@ -83,7 +83,7 @@ class CoherenceIntegral:
         places, position = np.vstack(points), np.concatenate(along)
         stretched, speed = wind.coherence_coordinates(component, places), wind.speed(places)
         direct = cdist(stretched, stretched) / ((speed[:, None] + speed) / 2)
-        path = np.abs(position[:, None] - position) * self._same_member
+        path = np.abs(position[:, None] - position)
         return Separations(elements, np.concatenate(cells), direct, path)
 
     def __call__(
@@ -104,22 +104,30 @@ class CoherenceIntegral:
         pairs = zip(self._gather, loads, strict=True)
         in_cells = np.vstack([gather @ load.reshape(2 * len(load), -1) for gather, load in pairs])
         in_cells = in_cells.reshape(len(direct), len(frequency), -1).swapaxes(0, 1)
-        return np.array(
-            [
-                cells.T @ (self._remaining_coherence(separations, one) @ cells.conj())
-                for cells, one in zip(in_cells, frequency, strict=True)
-            ]
-        )
-
-    def _remaining_coherence(self, separations: Separations, frequency: float) -> FloatArray:
-        coherence = np.exp(-frequency * separations.direct)
-        # Where members touch, two cells cannot be more coherent than each is within itself.
-        moments = _decay_moments(frequency * separations.cells)
+        moments = _decay_moments(np.outer(frequency, separations.cells))
         within = np.sqrt(2 * (moments[0] - moments[1]))
-        remainder = np.minimum(coherence, np.outer(within, within))
-        same = self._same_member
-        remainder[same] = coherence[same] - np.exp(-frequency * separations.path[same])
-        return remainder
+        half = np.zeros((len(frequency), in_cells.shape[2], in_cells.shape[2]), in_cells.dtype)
+        for index, (one, cells) in enumerate(zip(frequency, in_cells, strict=True)):
+            for own in self._cells:
+                coherence = _remaining_coherence(separations, one, within[index], own)
+                half[index] += cells[own].T @ (coherence @ cells[: own.stop].conj())
+        return half + half.mT.conj()
+
+
+def _remaining_coherence(
+    separations: Separations, frequency: float, within: FloatArray, own: slice
+) -> FloatArray:
+    """Of one member's cells with those of earlier members, and half of that with its own.
+
+    The other half of the whole matrix is the mirror image, and need not be worked out.
+    """
+    coherence = np.exp(-frequency * separations.direct[own, : own.stop])
+    with_earlier, with_own = coherence[:, : own.start], coherence[:, own]
+    # Where members touch, two cells cannot be more coherent than each is within itself.
+    np.minimum(with_earlier, within[own, None] * within[: own.start], out=with_earlier)
+    with_own -= np.exp(-frequency * separations.path[own, own])
+    with_own /= 2
+    return coherence
 
 
 def along_member(loads: Loads, lengths: FloatArray, decay: FloatArray) -> NDArray[Any]:

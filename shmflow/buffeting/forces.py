@@ -1,6 +1,6 @@
 """The modal buffeting forces: their cross-spectral matrix, and pseudo-loads that reproduce it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,14 +36,19 @@ class BuffetingForces:
         starts = range(0, len(frequency), batch)
         return np.concatenate([self._spectra(frequency[at : at + batch]) for at in starts])
 
-    def pseudo_loads(self, frequency: FloatArray) -> NDArray[Any]:
-        """Harmonic loads L (frequencies × modes × loads) with L Lᴴ the cross-spectral matrix."""
+    def pseudo_loads(
+        self, frequency: FloatArray, batches: Sequence[slice]
+    ) -> Iterator[NDArray[Any]]:
+        """Harmonic loads L with L Lᴴ the cross-spectral matrix: frequencies × modes × loads.
+
+        They come for each slice of the frequencies in turn.
+        """
         knots = self._knots(frequency)
         if len(knots) >= len(frequency):
-            return _square_root(self.spectra(frequency))
+            return (_square_root(self.spectra(frequency[batch])) for batch in batches)
         roots = _square_root(self.spectra(knots))
         weights = _interpolation_weights(knots, frequency)
-        return (weights @ roots.reshape(len(knots), -1)).reshape(-1, *roots.shape[1:])
+        return (np.tensordot(weights[batch], roots, axes=1) for batch in batches)
 
     def _spectra(self, frequency: FloatArray) -> NDArray[Any]:
         loads = [self._loads(component, frequency) for component in range(3)]

@@ -1,6 +1,6 @@
 """The modal equations of motion in a mean wind, self-excited forces included."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,13 +54,21 @@ class Equations:
 
     def impedance(self, frequency: FloatArray) -> ComplexArray:
         """Force per displacement in harmonic motion: frequencies × modes × modes."""
+        return next(self.impedance_in_batches(frequency, [slice(None)]))
+
+    def impedance_in_batches(
+        self, frequency: FloatArray, batches: Sequence[slice]
+    ) -> Iterator[ComplexArray]:
+        """The same for each slice of the frequencies in turn, from one look-up of derivatives."""
         circular = 2 * np.pi * frequency[:, None]
         constant = [self.stiffness, self.damping, np.diag(self.mass)]
         weights = [np.ones_like(circular), 1j * circular, -(circular**2)]
         weights += [-member.weights(frequency) for member in self.unsteady]
         matrices = [matrix.reshape(1, -1) for matrix in constant]
         matrices += [member.integrals for member in self.unsteady]
-        return (np.hstack(weights) @ np.vstack(matrices)).reshape(-1, *self.stiffness.shape)
+        by_frequency, terms = np.hstack(weights), np.vstack(matrices, dtype=complex)
+        for batch in batches:
+            yield (by_frequency[batch] @ terms).reshape(-1, *self.stiffness.shape)
 
 
 def equations_of_motion(model: AeroelasticModel, members: Sequence[Strips]) -> Equations:

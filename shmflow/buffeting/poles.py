@@ -14,6 +14,8 @@ from shmflow.buffeting.motion import Equations
 _TOLERANCE = 1e-6
 _NEWTON_STEPS = 8
 _CAREFUL_STEPS = 60
+# Each branch has matrices of its own, so all together would take memory as the cube of the modes.
+_MOST_VALUES_AT_ONCE = 250_000
 # An overdamped branch has no frequency of its own; its derivatives are read at this share of the
 # still-air one.
 _LOWEST_SHARE = 0.02
@@ -95,13 +97,16 @@ def _refined(
 ) -> tuple[ComplexArray, ComplexArray]:
     """Newton's method on all branches at once, and the slow way for any that it loses."""
     poles, shapes = guesses.copy(), guessed.copy()
-    active = np.arange(len(poles))
+    active, step = np.arange(len(poles)), np.zeros_like(poles)
+    at_once = max(_MOST_VALUES_AT_ONCE // shapes.size, 1)
     for _ in range(_NEWTON_STEPS):
-        step, shapes[active] = _newton_step(
-            equations, still_air[active], poles[active], shapes[active]
-        )
-        poles[active] -= step
-        active = active[np.abs(step) > _TOLERANCE * np.abs(poles[active])]
+        for start in range(0, len(active), at_once):
+            some = active[start : start + at_once]
+            step[some], shapes[some] = _newton_step(
+                equations, still_air[some], poles[some], shapes[some]
+            )
+        poles[active] -= step[active]
+        active = active[np.abs(step[active]) > _TOLERANCE * np.abs(poles[active])]
         if not len(active):
             break
     lost = _shares_a_root(poles, shapes) | (poles.imag < 0)

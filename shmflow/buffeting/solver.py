@@ -20,6 +20,11 @@ from shmflow.errors import ShmflowError
 from shmflow.signals import Band
 from shmflow.wind import WindField
 
+# Frequencies are solved a few at a time. Their matrices then stay in the processor's cache, and
+# only the result takes much memory.
+_MOST_VALUES_AT_ONCE = 40_000
+_FEWEST_FREQUENCIES_AT_ONCE = 8
+
 
 class UnstableError(ShmflowError):
     """The model flutters or diverges in this wind, so it has no steady response."""
@@ -65,6 +70,13 @@ def _grid_for(band: Band, modes: InWindModes) -> FrequencyGrid:
 def _modal_spectra(
     equations: Equations, forces: BuffetingForces, frequency: FloatArray
 ) -> FloatArray:
-    motion = np.linalg.solve(equations.impedance(frequency), forces.pseudo_loads(frequency))
-    parts = np.ascontiguousarray(motion).view(float)  # Re(Y Yᴴ) as one real product
-    return parts @ parts.mT
+    spectra = np.empty((len(frequency), *equations.stiffness.shape))
+    size = max(_MOST_VALUES_AT_ONCE // equations.stiffness.size, _FEWEST_FREQUENCIES_AT_ONCE)
+    batches = [slice(start, start + size) for start in range(0, len(frequency), size)]
+    impedances = equations.impedance_in_batches(frequency, batches)
+    loads = forces.pseudo_loads(frequency, batches)
+    for batch, impedance, load in zip(batches, impedances, loads, strict=True):
+        motion = np.linalg.solve(impedance, load)
+        parts = np.ascontiguousarray(motion).view(float)  # Re(Y Yᴴ) as one real product
+        np.matmul(parts, parts.mT, out=spectra[batch])
+    return spectra
