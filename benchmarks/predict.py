@@ -7,7 +7,7 @@ from benchmarks.measure import Figures, seconds
 from benchmarks.wawi_process import running_wawi
 from benchmarks.with_shmflow import build_model, predict
 
-_ROUNDS = 15
+_ROUNDS = 21
 
 
 def run() -> Figures:
@@ -28,6 +28,7 @@ def run() -> Figures:
         "wawi_seconds": np.median(theirs),
         "predict_seconds": np.median(ours),
         "predict_speedup": np.median(theirs) / np.median(ours),
+        "predict_speedup_of_fastest": theirs.min() / ours.min(),
         "predict_speedup_worst_round": np.min(theirs / ours),
         "predict_speedup_best_round": np.max(theirs / ours),
         "automatic_grid_seconds": np.median(automatic),
