@@ -60,6 +60,10 @@ _WIND = _window_table(
         kinetic_energy fit_sigma_u fit_sigma_v fit_sigma_w fit_scale_u fit_scale_v fit_scale_w
         fit_slope_u fit_slope_v fit_slope_w uw_coherence decay_u decay_v decay_w""",
     ),
+    _typed("flag", "in_wake stationary"),
+    _typed("number", "speed_change direction_change"),
+    _typed("number", "detrended_sigma_u detrended_sigma_v detrended_sigma_w"),
+    _typed("text", "assumed"),
 )
 _RESPONSE = _window_table(
     "response",
@@ -67,6 +71,9 @@ _RESPONSE = _window_table(
     _typed("number", "measured_rms predicted_rms low high"),
     _typed("text", "verdict cause evidence"),
     _typed("number", "measured_mean predicted_mean measured_peak"),
+    _typed("number", "expected_rms noise degrees_of_freedom wind_error relative_gain"),
+    _typed("flag", "out_of_line"),
+    _typed("number", "baseline"),
 )
 _MODES = _window_table(
     "modes",
@@ -77,6 +84,14 @@ _MODES = _window_table(
         frequency_low frequency_high amplitude duration""",
     ),
     _typed("text", "reason"),
+    _typed(
+        "number",
+        """aerodynamic_damping structural_damping structural_damping_low structural_damping_high
+        speed temperature model_frequency model_damping expected_frequency expected_damping
+        frequency_score damping_score measured_rms predicted_rms expected_rms low high""",
+    ),
+    _typed("text", "verdict cause evidence"),
+    _typed("number", "lock_in_amplitude reduced_velocity degrees_of_freedom wind_error baseline"),
 )
 _QUALITY = _window_table(
     "quality",
@@ -84,20 +99,23 @@ _QUALITY = _window_table(
     _typed("number", "availability"),
     _typed("text", "flags"),
     _typed("number", "rate"),
+    _typed("flag", "usable"),
+    _typed("text", "problem"),
 )
 _LIMITS = _window_table(
     "limits", "sensor statistic", _typed("number", "value warning alarm"), _typed("text", "level")
 )
 _SPECTRA = _window_table("spectra", "sensor quantity", _typed("curve", "frequency density"))
+_HILBERT = _window_table("hilbert", "mode", _typed("curve", "time frequency amplitude"))
 
 ALERTS = Table(
     "alerts",
     ("rule", "target", "start"),
     _typed("text", "rule target level")
-    | _typed("time", "start end")
+    | _typed("time", "start end raised")
     | _typed("text", "message fingerprint"),
 )
 WINDOW_TABLES: Mapping[str, Table] = {
-    table.name: table for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA)
+    table.name: table for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA, _HILBERT)
 }
 TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS}

@@ -3,8 +3,8 @@
 from shmflow.bridge.loading import load_bridge
 from shmflow.bridge.modal_tables import write_modal_tables
 from shmflow.bridge.model import Bridge
-from shmflow.bridge.schema import Analysis, Limit
-from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor
+from shmflow.bridge.schema import Analysis, Limit, Persistence
+from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer
 from shmflow.bridge.units import SI_UNITS
 
 __all__ = [
@@ -14,7 +14,9 @@ __all__ = [
     "Bridge",
     "Limit",
     "MotionSensor",
+    "Persistence",
     "Sensor",
+    "Thermometer",
     "load_bridge",
     "write_modal_tables",
 ]

@@ -9,7 +9,18 @@ from typing import Any
 import numpy as np
 
 from shmflow.bridge.schema import BridgeSpec
+from shmflow.bridge.sensor_schema import AnemometerSpec
 from shmflow.buffeting import AeroelasticModel
+
+_RESULT_KEYS = {"format", "bearing", "air_density", "band", "wind", "sensors", "limits", "analysis"}
+
+
+@dataclasses.dataclass(frozen=True)
+class Signatures:
+    """Narrower fingerprints, so that a new limit or sensor does not void a baseline."""
+
+    model: str
+    sensors: Mapping[str, str]
 
 
 def fingerprint(spec: BridgeSpec, model: AeroelasticModel) -> str:
@@ -17,11 +28,28 @@ def fingerprint(spec: BridgeSpec, model: AeroelasticModel) -> str:
 
     Defaults are left out, so that a key added in a later release changes no fingerprint.
     """
-    settings = spec.model_dump(
-        exclude={"name", "modes", "shapes", "members"}, exclude_defaults=True
+    settings = spec.model_dump(include=_RESULT_KEYS, exclude_defaults=True)
+    return _hash(settings, _plain(model))
+
+
+def signatures(spec: BridgeSpec, model: AeroelasticModel) -> Signatures:
+    settings = spec.model_dump(include={"bearing", "band", "wind"}, exclude_defaults=True)
+    sensors = {
+        name: sensor.model_dump(exclude={"rate", "range", "noise"}, exclude_defaults=True)
+        for name, sensor in spec.sensors.items()
+    }
+    # Every prediction rests on the anemometers, so they belong to the model.
+    winds = {
+        name: one for name, one in sensors.items() if isinstance(spec.sensors[name], AnemometerSpec)
+    }
+    return Signatures(
+        _hash(settings, winds, spec.analysis.damping, _plain(model)),
+        {name: _hash(sensor) for name, sensor in sensors.items()},
     )
-    text = json.dumps([settings, _plain(model)], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _hash(*content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def _plain(value: Any) -> Any:

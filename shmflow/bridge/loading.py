@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from shmflow.bridge.document import Document, read_document, suggestion
-from shmflow.bridge.fingerprint import fingerprint
+from shmflow.bridge.fingerprint import fingerprint, signatures
 from shmflow.bridge.modal_tables import read_modal_model
 from shmflow.bridge.model import Bridge
-from shmflow.bridge.schema import BridgeSpec, SonicSpec
+from shmflow.bridge.schema import BridgeSpec
 from shmflow.bridge.sections import build_section
-from shmflow.bridge.sensors import build_anemometer, build_motion_sensor
+from shmflow.bridge.sensor_schema import PropellerSpec, SonicSpec, ThermometerSpec
+from shmflow.bridge.sensors import build_anemometer, build_motion_sensor, build_thermometer
 from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import ModalModel
 
@@ -29,10 +30,12 @@ def load_bridge(path: str | Path) -> Bridge:
         for name, member in spec.members.items()
     }
     model = AeroelasticModel(structure, sections, spec.air_density, spec.analysis.static_twist)
-    anemometers, motion_sensors = {}, {}
+    anemometers, motion_sensors, thermometers = {}, {}, {}
     for name, sensor in spec.sensors.items():
-        if isinstance(sensor, SonicSpec):
+        if isinstance(sensor, SonicSpec | PropellerSpec):
             anemometers[name] = build_anemometer(name, sensor, structure)
+        elif isinstance(sensor, ThermometerSpec):
+            thermometers[name] = build_thermometer(name, sensor)
         else:
             motion_sensors[name] = build_motion_sensor(document, name, sensor, structure)
     bridge = Bridge(
@@ -46,6 +49,9 @@ def load_bridge(path: str | Path) -> Bridge:
         limits=spec.limits,
         analysis=spec.analysis,
         fingerprint=fingerprint(spec, model),
+        thermometers=thermometers,
+        alerts=spec.alerts,
+        signatures=signatures(spec, model),
     )
     _check_channels(document, bridge)
     _check_limits(document, bridge)
@@ -90,6 +96,9 @@ def _check_limits(document: Document, bridge: Bridge) -> None:
         name = limit.sensor
         if name not in bridge.sensors:
             problem = f"there is no sensor {name!r}. {suggestion(name, bridge.sensors)}"
+            raise document.fault(("limits", index, "sensor"), problem)
+        if name in bridge.thermometers:
+            problem = "a thermometer takes no limit. Remove it"
             raise document.fault(("limits", index, "sensor"), problem)
         allowed = _WIND_STATISTICS if name in bridge.anemometers else _MOTION_STATISTICS
         if limit.statistic not in allowed:

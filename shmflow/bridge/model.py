@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from shmflow.arrays import FloatArray
-from shmflow.bridge.schema import Analysis, Limit, WindSpec
-from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, deck_name
+from shmflow.bridge.fingerprint import Signatures
+from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
+from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_name
 from shmflow.buffeting import (
     AeroelasticModel,
     Response,
@@ -33,6 +34,9 @@ class Bridge:
     analysis: Analysis
     fingerprint: str
     """Changes with anything in the bridge file or its tables that could change a result."""
+    thermometers: Mapping[str, Thermometer]
+    alerts: AlertRules
+    signatures: Signatures
 
     @property
     def structure(self) -> ModalModel:
@@ -49,7 +53,7 @@ class Bridge:
 
     @cached_property
     def sensors(self) -> Mapping[str, Sensor]:
-        return {**self.anemometers, **self.motion_sensors}
+        return {**self.anemometers, **self.motion_sensors, **self.thermometers}
 
     @cached_property
     def channels(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """What a bridge file may say. Unknown keys are rejected."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     Field,
@@ -9,8 +9,8 @@ from pydantic import (
 )
 
 from shmflow.bridge.member_schema import MemberSpec
+from shmflow.bridge.sensor_schema import AnySensor
 from shmflow.bridge.spec import Azimuth, Decay, Name, NotNegative, Number, Positive, Spec
-from shmflow.bridge.units import to_si
 from shmflow.clock import WINDOW_SECONDS
 from shmflow.wind.field import DEFAULT_COHERENCE
 
@@ -23,74 +23,19 @@ class CoherenceSpec(Spec):
     w: Decay = DEFAULT_COHERENCE[2]
 
 
+class AssumedSpec(Spec):
+    """Vertical turbulence, as shares of the along-wind."""
+
+    sigma: Positive = 0.55
+    scale: Positive = 0.15
+
+
 class WindSpec(Spec):
     coherence: CoherenceSpec = CoherenceSpec()
+    assumed_w: AssumedSpec = AssumedSpec()
     fit_coherence: bool = True
     cross_spectrum: bool = True
     profile_exponent: Annotated[Number, Field(ge=0, le=0.6)] = 0.0
-
-
-class SensorSpec(Spec):
-    quantity: ClassVar[str]
-    unit: str
-
-    @field_validator("unit")
-    @classmethod
-    def _known_unit(cls, unit: str) -> str:
-        to_si(cls.quantity, unit)
-        return unit
-
-
-class SonicSpec(SensorSpec):
-    quantity = "speed"
-    kind: Literal["sonic"]
-    x: Number
-    y: Number = 0.0
-    z: Number = 0.0
-    bearing: Azimuth
-    channels: tuple[Name, Name, Name]
-
-
-class MotionSpec(SensorSpec):
-    channel: Name | None = None
-    member: Name | None = None
-    x: Number | None = None
-    along: NotNegative | None = None
-    y: Number = 0.0
-    z: Number = 0.0
-
-
-class PointSpec(MotionSpec):
-    axis: Literal["x", "y", "z", "-x", "-y", "-z"]
-
-    @model_validator(mode="after")
-    def _one_place(self) -> Self:
-        if (self.x is None) == (self.along is None):
-            raise ValueError("give its place as either x or along")
-        return self
-
-
-class AccelerometerSpec(PointSpec):
-    quantity = "acceleration"
-    kind: Literal["accelerometer"]
-
-
-class GnssSpec(PointSpec):
-    quantity = "displacement"
-    kind: Literal["gnss"]
-    zero: Number = 0.0
-
-
-class StrainSpec(MotionSpec):
-    quantity = "strain"
-    kind: Literal["strain"]
-    zero: Number = 0.0
-    per_mode: Annotated[dict[Name, Number], Field(min_length=1)]
-
-
-AnySensor = Annotated[
-    SonicSpec | AccelerometerSpec | GnssSpec | StrainSpec, Field(discriminator="kind")
-]
 
 
 class Limit(Spec):
@@ -117,8 +62,36 @@ class Analysis(Spec):
     min_speed: Positive = 5.0
     max_yaw: Annotated[Number, Field(gt=0, le=90)] = 60.0
     max_inclination: Annotated[Number, Field(gt=0, le=45)] = 10.0
+    damping: Literal["file", "identified"] = "file"
+    frequency_tolerance: Annotated[Number, Field(ge=0, le=0.1)] = 0.025
+    damping_tolerance: Annotated[Number, Field(ge=0, lt=1)] = 0.4
+    traffic_speed: NotNegative = 12.0
+    vortex_acceleration: NotNegative = 0.02
     static_twist: bool = False
     tracked_modes: tuple[Name, ...] | None = None
+
+
+class Persistence(Spec):
+    """An alert is raised by so many bad windows among the last few, and cleared by good ones."""
+
+    raise_after: Annotated[int, Field(ge=1)]
+    within: Annotated[int, Field(ge=1, le=144)]
+    clear_after: Annotated[int, Field(ge=1, le=144)]
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.raise_after > self.within:
+            raise ValueError("raise_after cannot be more than within")
+        return self
+
+
+class AlertRules(Spec):
+    exceedance: Persistence = Persistence(raise_after=1, within=1, clear_after=3)
+    vortex: Persistence = Persistence(raise_after=2, within=3, clear_after=3)
+    sensor: Persistence = Persistence(raise_after=3, within=4, clear_after=6)
+    disagreement: Persistence = Persistence(raise_after=4, within=6, clear_after=6)
+    frequency: Persistence = Persistence(raise_after=3, within=4, clear_after=6)
+    damping: Persistence = Persistence(raise_after=6, within=8, clear_after=9)
 
 
 class BridgeSpec(Spec):
@@ -134,6 +107,7 @@ class BridgeSpec(Spec):
     sensors: dict[Name, AnySensor] = Field({})
     limits: tuple[Limit, ...] = ()
     analysis: Analysis = Analysis()
+    alerts: AlertRules = AlertRules()
 
     @field_validator("format")
     @classmethod

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from shmflow.bridge.document import Document, suggestion
-from shmflow.bridge.schema import (
+from shmflow.bridge.sensor_schema import (
     AccelerometerSpec,
     GnssSpec,
     MotionSpec,
+    PropellerSpec,
+    SensorSpec,
     SonicSpec,
     StrainSpec,
+    ThermometerSpec,
 )
-from shmflow.bridge.units import to_si
+from shmflow.bridge.units import celsius_shift, to_si
 from shmflow.structure import (
     Member,
     ModalModel,
@@ -29,7 +32,7 @@ class Sensor:
     name: str
     kind: str
     quantity: str
-    """Speed, acceleration, displacement or strain."""
+    """Speed, acceleration, displacement, strain or temperature."""
     channels: tuple[str, ...]
     unit: str
     """The logger's, as the bridge file spells it."""
@@ -37,6 +40,16 @@ class Sensor:
     """Takes the logger's unit to SI."""
     position: Point | None
     """In bridge axes. A strain gauge need not have one."""
+    rate: float | None
+    """The nominal one, in Hz, if it is known."""
+    plausible: tuple[float, float] | None
+    """The range of true readings, in SI, if it is known."""
+
+
+@dataclass(frozen=True)
+class Thermometer(Sensor):
+    shift: float
+    """Added after the factor, to give °C."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,8 @@ class Anemometer(Sensor):
     bearing: float
     offset: tuple[float, float]
     """To the left of the deck's axis, and above it."""
+    distance_constant: float
+    """Of a propeller, in m. Zero for a sonic."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +69,8 @@ class MotionSensor(Sensor):
     zero: float | None
     """The reading at rest, in SI. None for an accelerometer, whose mean is only its offset."""
     readout: Readout
+    noise: float | None
+    """Its RMS within the band, in SI. None to read it from each record."""
 
 
 def deck_name(structure: ModalModel) -> str:
@@ -63,7 +80,9 @@ def deck_name(structure: ModalModel) -> str:
     return max(structure.members, key=lambda name: np.ptp(structure.members[name].nodes[:, 0]))
 
 
-def build_anemometer(name: str, spec: SonicSpec, structure: ModalModel) -> Anemometer:
+def build_anemometer(
+    name: str, spec: SonicSpec | PropellerSpec, structure: ModalModel
+) -> Anemometer:
     nodes = structure.members[deck_name(structure)].nodes
     x, y, z = nodes[np.argsort(nodes[:, 0])].T
     position = (
@@ -73,7 +92,19 @@ def build_anemometer(name: str, spec: SonicSpec, structure: ModalModel) -> Anemo
     )
     factor = to_si(spec.quantity, spec.unit)
     common = (name, spec.kind, spec.quantity, spec.channels, spec.unit, factor, position)
-    return Anemometer(*common, bearing=spec.bearing, offset=(spec.y, spec.z))
+    lag = spec.distance_constant if isinstance(spec, PropellerSpec) else 0.0
+    return Anemometer(*common, spec.rate, _plausible(spec), spec.bearing, (spec.y, spec.z), lag)
+
+
+def build_thermometer(name: str, spec: ThermometerSpec) -> Thermometer:
+    factor, shift = to_si(spec.quantity, spec.unit), celsius_shift(spec.unit)
+    common = (name, spec.kind, spec.quantity, (spec.channel or name,), spec.unit, factor, None)
+    return Thermometer(*common, spec.rate, _plausible(spec, shift), shift)
+
+
+def _plausible(spec: SensorSpec, shift: float = 0.0) -> tuple[float, float] | None:
+    factor = to_si(spec.quantity, spec.unit)
+    return spec.range and (spec.range[0] * factor + shift, spec.range[1] * factor + shift)
 
 
 def build_motion_sensor(
@@ -104,6 +135,9 @@ def build_motion_sensor(
         axis="" if isinstance(spec, StrainSpec) else spec.axis,
         zero=None if isinstance(spec, AccelerometerSpec) else spec.zero * factor,
         readout=readout,
+        rate=spec.rate,
+        plausible=_plausible(spec),
+        noise=None if spec.noise is None else spec.noise * factor,
     )
 
 

@@ -34,11 +34,21 @@ UNITS: Mapping[str, Mapping[str, float]] = {
         "um/m": 1e-6,
         "ue": 1e-6,
     },
+    "temperature": {"degc": 1.0, "k": 1.0, "degf": 5 / 9},
+}
+_ZERO_CELSIUS = {"degc": 0.0, "k": constants.zero_Celsius, "degf": 32.0}
+
+SI_UNITS = {
+    "temperature": "°C",
+    "speed": "m/s",
+    "acceleration": "m/s²",
+    "displacement": "m",
+    "strain": "m/m",
 }
 
-SI_UNITS = {"speed": "m/s", "acceleration": "m/s²", "displacement": "m", "strain": "m/m"}
-
-_SPELLINGS = str.maketrans({"²": "2", "µ": "u", "μ": "u", "ε": "e", "^": None, " ": None})
+_SPELLINGS = str.maketrans(
+    {"²": "2", "µ": "u", "μ": "u", "ε": "e", "^": None, "°": "deg", " ": None}
+)
 
 
 def to_si(quantity: str, unit: str) -> float:
@@ -50,3 +60,8 @@ def to_si(quantity: str, unit: str) -> float:
         raise ValueError(
             f"{unit!r} is not a unit of {quantity}. Use one of: {', '.join(known)}"
         ) from None
+
+
+def celsius_shift(unit: str) -> float:
+    """What to add, after :func:`to_si`'s factor, to have °C."""
+    return -_ZERO_CELSIUS[unit.translate(_SPELLINGS).lower()] * to_si("temperature", unit)

@@ -35,11 +35,11 @@ class Readings:
         variance = self.spectra * self.grid.weights
         return variance / np.maximum(variance.sum(axis=1, keepdims=True), np.finfo(float).tiny)
 
-    def up_to(self, highest: FloatArray) -> "Readings":
-        """Without what lies above a frequency (Hz) for each reading."""
-        return Readings(
-            self.grid, self.spectra * (self.grid.frequency <= highest[:, None]), self.mean
-        )
+    def within(self, lowest: float | FloatArray, highest: float | FloatArray) -> "Readings":
+        """Without what lies outside two frequencies (Hz), which may differ for each reading."""
+        frequency = self.grid.frequency[:, None]
+        inside = (frequency >= lowest) & (frequency <= highest)
+        return Readings(self.grid, self.spectra * inside.T, self.mean)
 
     def degrees_of_freedom(self, duration: float | FloatArray = WINDOW_SECONDS) -> FloatArray:
         """Of the variance measured over ``duration`` seconds: 2T (∫S df)² / ∫S² df.

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from shmflow import __version__
-from shmflow.cli import demo, flutter, model, prediction, records, results
+from shmflow.cli import calibration, demo, flutter, model, prediction, records, results
 from shmflow.cli.console import note
 from shmflow.errors import ShmflowError
 
@@ -19,7 +19,7 @@ __all__ = ["main"]
 
 _COMMANDS = {
     "Get started": (demo.demo, model.init, model.check),
-    "Monitor": (records.run, records.ingest, results.report, results.export),
+    "Monitor": (records.run, records.ingest, calibration.calibrate, results.report, results.export),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 

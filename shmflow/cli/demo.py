@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -88,6 +89,9 @@ def simulate(
             help="Such as gain,mid_y,2,3,1.5, with hours from the start. May be repeated.",
         ),
     ] = None,
+    traffic: Annotated[
+        float, typer.Option(min=0, max=5000, callback=finite, help="Lorries an hour.")
+    ] = 0.0,
     start: Annotated[str, typer.Option(metavar="TIME")] = _START,
     seed: Annotated[int, typer.Option(min=0)] = 0,
 ) -> None:
@@ -104,6 +108,7 @@ def simulate(
     storm = Storm.typhoon(hours, speed, source, inclination)
     if steady:
         storm = Storm([0, hours * _HOUR], [speed, speed], source, inclination)
+    storm = replace(storm, traffic=traffic)
     for path in _write_storm(bridge, storm, parse_time(start), faults, seed, folder):
         note(f"Wrote {path}")
 

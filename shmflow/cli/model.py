@@ -79,7 +79,11 @@ def _say_modes(bridge: "Bridge") -> None:
 def _sensor_row(bridge: "Bridge", sensor: "Sensor") -> list[str]:
     place = ", ".join(f"{value:g}" for value in sensor.position) if sensor.position else "-"
     if anemometer := bridge.anemometers.get(sensor.name):
-        reads = f"wind, first axis to {anemometer.bearing:g}°"
+        reads = (
+            f"wind, {'first axis' if sensor.kind == 'sonic' else 'zero'} to {anemometer.bearing:g}°"
+        )
+    elif sensor.name in bridge.thermometers:
+        reads = "temperature"
     else:
         motion = bridge.motion_sensors[sensor.name]
         seen = [bridge.structure.names[index] for index in motion.readout.modes_seen()]

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from shmflow.cli.calibration import warn_of_unused_baseline
 from shmflow.cli.console import counted, note, progress_bar, say
 from shmflow.cli.options import DEFAULT_STORE, BridgePath, StoreLocation
+from shmflow.cli.results import require_bridge
 from shmflow.clock import WINDOW, format_time, parse_time, parse_timezone
 
 if TYPE_CHECKING:
@@ -108,11 +110,11 @@ def _describe(report: "FileReport") -> None:
 
 def analyse(store: "Store", bridge: "Bridge") -> None:
     """Analyse what is pending, and say what was found in it."""
-    from shmflow.cli.results import require_bridge
     from shmflow.pipeline import analyse_pending
     from shmflow.views import findings, load_results
 
     require_bridge(store, bridge)
+    warn_of_unused_baseline(store, bridge)
     with progress_bar("Analysing") as progress:
         done = analyse_pending(store, bridge, progress)
     if not done:

@@ -20,6 +20,9 @@ _WAKE_SLOPE = 0.5
 _NEAR_THE_AXIS = 2.0
 # Beyond this separation, coherence is gone before the lowest line.
 _FARTHEST_SECONDS = 100.0
+_MOST_SPEED_RATIO = 1.6
+# A wind that changes by more than this share of its speed, or these degrees, is not one wind.
+_MOST_SPEED_CHANGE, _MOST_TURN = 0.7, 45.0
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,21 @@ class Exposure:
 
 
 def exposure(bridge: Bridge, winds: Mapping[str, MeasuredWind]) -> Exposure | None:
-    """From the best placed of the working anemometers: in free wind, and then at deck level."""
+    """From the best placed of the working anemometers: in free wind, at deck level, sonic."""
     working = [wind for wind in winds.values() if wind.fits]
     if not working:
         return None
-    ranks = [(in_wake(bridge, one), abs(one.anemometer.offset[1]) > _DECK_LEVEL) for one in working]
-    used = [wind for wind, rank in zip(working, ranks, strict=True) if rank == min(ranks)]
+    ranks = [
+        (in_wake(bridge, wind), abs(wind.anemometer.offset[1]) > _DECK_LEVEL, wind.assumed)
+        for wind in working
+    ]
+    used = _in_line([wind for wind, rank in zip(working, ranks, strict=True) if rank == min(ranks)])
     selected = min(used, key=lambda one: np.linalg.norm(bridge.midspan - one.anemometer.position))
     mean = selected.statistics
     field = bridge.wind_field(mean.direction, mean.inclination, [wind.station for wind in used])
+    measured = 0 if not bridge.wind.fit_coherence else 2 if selected.assumed else 3
     fits = tuple(
-        _fit_coherence(used, field, component) if bridge.wind.fit_coherence else None
+        _fit_coherence(used, field, component) if component < measured else None
         for component in range(3)
     )
     decays = [
@@ -52,6 +59,13 @@ def exposure(bridge: Bridge, winds: Mapping[str, MeasuredWind]) -> Exposure | No
         for row, fit in zip(field.coherence, fits, strict=True)
     ]
     return Exposure(replace(field, coherence=decays), selected, fits, min(ranks)[0])
+
+
+def _in_line(winds: list[MeasuredWind]) -> list[MeasuredWind]:
+    """Of three or more, those whose speed is near the others'."""
+    speeds = np.log([wind.statistics.speed for wind in winds])
+    near = np.abs(speeds - np.quantile(speeds, 0.5, method="lower")) <= np.log(_MOST_SPEED_RATIO)
+    return [wind for wind, kept in zip(winds, near, strict=True) if kept or len(winds) < 3]
 
 
 def in_wake(bridge: Bridge, wind: MeasuredWind) -> bool:
@@ -79,16 +93,27 @@ def _fit_coherence(
     return fit_coherence(pairs) if pairs else None
 
 
+def too_light(bridge: Bridge, wind: MeasuredWind) -> str:
+    speed, least = wind.statistics.speed, bridge.analysis.min_speed
+    return f"The wind, {speed:.1f} m/s, is below {least:g} m/s." if speed < least else ""
+
+
 def not_covered(bridge: Bridge, wind: MeasuredWind) -> str:
-    """Why the model is not trusted in this wind; empty if it is."""
-    settings, statistics = bridge.analysis, wind.statistics
-    if statistics.speed < settings.min_speed:
-        return f"The wind, {statistics.speed:.1f} m/s, is below {settings.min_speed:g} m/s."
+    """Why the model does not describe this wind, whatever its speed; empty if it does."""
+    settings, statistics, trend = bridge.analysis, wind.statistics, wind.trend
     if abs(wind.yaw) > settings.max_yaw:
         return f"The wind's yaw, {wind.yaw:.0f}°, is beyond {settings.max_yaw:g}°."
     if abs(statistics.inclination) > settings.max_inclination:
         return (
             f"The wind's inclination, {statistics.inclination:.1f}°, "
             f"is beyond {settings.max_inclination:g}°."
+        )
+    if trend and (
+        trend.speed_change > _MOST_SPEED_CHANGE * statistics.speed
+        or trend.direction_change > _MOST_TURN
+    ):
+        return (
+            f"The mean wind changed by {trend.speed_change:.1f} m/s and "
+            f"{trend.direction_change:.0f}° within the window."
         )
     return ""

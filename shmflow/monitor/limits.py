@@ -7,12 +7,18 @@ from shmflow.monitor.observation import WindowObservation
 from shmflow.tables import Row
 from shmflow.wind import gust_speed
 
+# With these the highest samples are lost, so a value is only a lower bound.
+_CUT_OFF = frozenset({"clipped", "range"})
+
 
 def limit_rows(bridge: Bridge, window: WindowObservation) -> list[Row]:
     rows: list[Row] = []
     for limit in bridge.limits:
         value = _value(window, limit)
-        rows.append(limit.model_dump() | {"value": value, "level": level_of(value, limit)})
+        level = level_of(value, limit)
+        if level == "ok" and _CUT_OFF & set(window.recordings[limit.sensor].flags):
+            level = "unknown"
+        rows.append(limit.model_dump() | {"value": value, "level": level})
     return rows
 
 

@@ -1,64 +1,88 @@
-"""Frequency and damping of each mode, over the hour that ends with a window."""
+"""What is known of each tracked mode at the end of a window."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
-from shmflow.arrays import FloatArray
 from shmflow.bridge import Bridge
-from shmflow.clock import WINDOW, WINDOW_SECONDS
-from shmflow.damping import Observation, identify_modes
-from shmflow.monitor.motion import slow_times
+from shmflow.monitor.changes import Change, damping_change, frequency_change
+from shmflow.monitor.identification import Identified, identify
 from shmflow.monitor.observation import WindowObservation
+from shmflow.monitor.verdicts import expectation_cells, hidden
 from shmflow.tables import Row
 
-WINDOWS_PER_IDENTIFICATION = 6
+
+@dataclass(frozen=True)
+class ModeState:
+    found: Identified
+    frequency: Change
+    damping: Change
 
 
-def mode_rows(bridge: Bridge, hour: Sequence[WindowObservation]) -> list[Row]:
-    """``hour`` holds the windows that have data, oldest first, ending with the one to report."""
-    in_wind = hour[-1].prediction.modes
+def mode_states(bridge: Bridge, hour: Sequence[WindowObservation]) -> dict[int, ModeState]:
+    baseline = hour[-1].baseline
+    return {
+        mode: ModeState(
+            found,
+            frequency_change(bridge, baseline, mode, found),
+            damping_change(bridge, baseline, mode, found),
+        )
+        for mode, found in identify(bridge, hour).items()
+    }
+
+
+def mode_rows(
+    bridge: Bridge, window: WindowObservation, states: Mapping[int, ModeState]
+) -> list[Row]:
+    return [
+        {"mode": bridge.structure.names[mode], "baseline": window.baseline.version}
+        | _identified_cells(state, float(bridge.structure.damping[mode]))
+        | _window_cells(window, mode)
+        | _cause_cells(window, mode, state)
+        for mode, state in states.items()
+    ]
+
+
+def _identified_cells(state: ModeState, structural: float) -> dict[str, Any]:
+    cells = asdict(state.found)
+    cells |= cells.pop("estimate")
+    aerodynamic = state.found.model_damping - structural
+    for end in ("", "_low", "_high"):
+        cells[f"structural_damping{end}"] = cells[f"damping{end}"] - aerodynamic
+    for name, change in (("frequency", state.frequency), ("damping", state.damping)):
+        cells |= {f"expected_{name}": change.expected, f"{name}_score": change.score}
+    return cells | {"aerodynamic_damping": aerodynamic}
+
+
+def _window_cells(window: WindowObservation, mode: int) -> dict[str, Any]:
+    prediction, cells = window.prediction, dict[str, Any](verdict="unassessed")
+    if prediction.modes and prediction.covered:
+        cells["predicted_frequency"] = prediction.modes.frequency[mode]
+        cells["predicted_damping"] = prediction.modes.damping[mode]
+    if motion := window.comparison.motions.get(mode):
+        expected = window.comparison.modes[mode]
+        cells |= {"measured_rms": motion.rms} | expectation_cells(prediction, expected)
+        if not prediction.doubt and not hidden(motion.rms, expected):
+            cells["verdict"] = expected.verdict(motion.rms)
+    return cells
+
+
+def _cause_cells(window: WindowObservation, mode: int, state: ModeState) -> dict[str, Any]:
+    if locked := window.comparison.lock_in.get(mode):
+        cells = {"lock_in_amplitude": locked.amplitude, "reduced_velocity": locked.reduced_velocity}
+        return {"cause": "vortex", "evidence": locked.evidence, **cells}
+    changes = {"frequency": state.frequency, "damping": state.damping}
+    found = {cause: change.evidence for cause, change in changes.items() if change.changed}
+    return {"cause": next(iter(found), ""), "evidence": " ".join(found.values())}
+
+
+def hilbert_rows(bridge: Bridge, window: WindowObservation) -> list[Row]:
+    """The Hilbert spectrum: each mode's amplitude and frequency through the window."""
     rows: list[Row] = []
-    for index, estimate in zip(bridge.tracked_modes, _identify(bridge, hour), strict=True):
-        row = {"mode": bridge.structure.names[index], **estimate}
-        if in_wind:
-            row["predicted_frequency"] = in_wind.frequency[index]
-            row["predicted_damping"] = in_wind.damping[index]
-        rows.append(row)
+    for mode, motion in window.comparison.motions.items():
+        time, signal, frequency = (curve[::2] for curve in motion.analytic())
+        curves = {"time": time, "frequency": frequency, "amplitude": np.abs(signal)}
+        rows.append({"mode": bridge.structure.names[mode], **curves})
     return rows
-
-
-def _identify(bridge: Bridge, hour: Sequence[WindowObservation]) -> list[dict[str, float | str]]:
-    # An estimate from earlier windows alone would pass off old data as this window's.
-    if all(motion.lines is None for motion in hour[-1].motions.values()):
-        return [{"reason": "no data"} for _ in bridge.tracked_modes]
-    readout, signals = bridge.readout, _joined(bridge, hour)
-    rate = len(slow_times(bridge.band)) / WINDOW_SECONDS
-    limits = np.min(
-        [[one.slow_limit for one in window.motions.values()] for window in hour], axis=0
-    )
-    gains = readout.displacement_gain, readout.acceleration_gain
-    observation = Observation(signals, rate, *gains, flat_to=limits)
-    estimates = identify_modes(observation, *_expected(bridge, hour), bridge.tracked_modes)
-    return [asdict(estimate) for estimate in estimates]
-
-
-def _joined(bridge: Bridge, hour: Sequence[WindowObservation]) -> FloatArray:
-    """Sensors × samples, with NaN for the windows that are missing."""
-    count = (hour[-1].start - hour[0].start) // WINDOW + 1
-    signals = np.full((len(bridge.motion_sensors), count, len(slow_times(bridge.band))), np.nan)
-    for window in hour:
-        place = (window.start - hour[0].start) // WINDOW
-        signals[:, place] = [motion.slow for motion in window.motions.values()]
-    return signals.reshape(len(signals), -1)
-
-
-def _expected(bridge: Bridge, hour: Sequence[WindowObservation]) -> tuple[FloatArray, FloatArray]:
-    """Where to look for the modes: the model's, averaged over the hour's winds."""
-    predicted = [window.prediction.modes for window in hour]
-    stable = [modes for modes in predicted if modes and modes.stable]
-    if not stable:
-        return bridge.structure.frequency, bridge.structure.damping
-    frequency = np.mean([modes.frequency for modes in stable], axis=0)
-    return frequency, np.mean([modes.damping for modes in stable], axis=0)

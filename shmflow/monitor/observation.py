@@ -1,23 +1,17 @@
-"""All that one window shows by itself, before it is judged or joined with earlier ones."""
+"""All that one window shows by itself, before it is joined with earlier ones."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from shmflow.bridge import Bridge
-from shmflow.buffeting import InWindModes, Response, UnstableError
-from shmflow.monitor.field import Exposure, exposure, not_covered
+from shmflow.monitor.baseline import NO_BASELINE, Baseline
+from shmflow.monitor.comparison import Comparison, compare
+from shmflow.monitor.field import Exposure, exposure
 from shmflow.monitor.motion import MeasuredMotion, measure_motion
-from shmflow.monitor.recording import Recording, record
+from shmflow.monitor.prediction import Prediction, predict
+from shmflow.monitor.recording import Recording, mean_temperature, record
 from shmflow.monitor.wind import MeasuredWind, measure_wind
 from shmflow.signals import Series
-
-
-@dataclass(frozen=True)
-class Prediction:
-    response: Response | None
-    modes: InWindModes | None
-    doubt: str
-    """Why no verdict can rest on it; empty if one can."""
 
 
 @dataclass(frozen=True)
@@ -28,16 +22,22 @@ class WindowObservation:
     """Of the anemometers that worked."""
     exposure: Exposure | None
     motions: Mapping[str, MeasuredMotion]
+    temperatures: Mapping[str, float]
     prediction: Prediction
+    baseline: Baseline
+    comparison: Comparison
 
 
-def observe_window(bridge: Bridge, start: int, samples: Mapping[str, Series]) -> WindowObservation:
+def observe_window(
+    bridge: Bridge, start: int, samples: Mapping[str, Series], baseline: Baseline = NO_BASELINE
+) -> WindowObservation:
     """Measure the window that begins at ``start``, and predict it from its wind alone.
 
     ``samples`` are by channel, in the logger's units.
     """
     recordings = {
-        name: record(sensor, samples, start, bridge.band) for name, sensor in bridge.sensors.items()
+        name: record(sensor, samples, start, bridge.band)
+        for name, sensor in {**bridge.anemometers, **bridge.motion_sensors}.items()
     }
     winds = {
         name: measure_wind(bridge, anemometer, recordings[name])
@@ -48,19 +48,12 @@ def observe_window(bridge: Bridge, start: int, samples: Mapping[str, Series]) ->
         name: measure_motion(sensor, recordings[name], bridge.band)
         for name, sensor in bridge.motion_sensors.items()
     }
+    temperatures = {}
+    for name, thermometer in bridge.thermometers.items():
+        temperatures[name], recordings[name] = mean_temperature(thermometer, samples)
     wind = exposure(bridge, winds)
-    return WindowObservation(start, recordings, winds, wind, motions, _predict(bridge, wind))
-
-
-def _predict(bridge: Bridge, wind: Exposure | None) -> Prediction:
-    if wind is None:
-        return Prediction(None, None, "No anemometer gave a usable record.")
-    if doubt := not_covered(bridge, wind.selected):
-        return Prediction(None, None, doubt)
-    try:
-        response = bridge.predict(wind.field)
-    except UnstableError as error:
-        return Prediction(None, error.modes, f"There is no steady response: {error}.")
-    if response.coverage.angles:
-        return Prediction(None, None, response.coverage.angles[0])
-    return Prediction(response, response.modes, "")
+    prediction = predict(bridge, wind)
+    comparison = compare(bridge, motions, wind, prediction.response, baseline)
+    return WindowObservation(
+        start, recordings, winds, wind, motions, temperatures, prediction, baseline, comparison
+    )

@@ -6,32 +6,46 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shmflow.arrays import FloatArray
-from shmflow.bridge import Sensor
+from shmflow.bridge import Anemometer, Sensor, Thermometer
 from shmflow.clock import WINDOW
 from shmflow.signals import Band, Series, Trace, bridge_dropouts, regularise
+from shmflow.signals.quality import Inspection, inspect
 
 LEAST_AVAILABILITY = 0.8
 """With less of the window than this, wind and response no longer describe the same minutes."""
 
 # A straight line follows a sine to 5 % over a tenth of its period.
 _LONGEST_DROPOUT_CYCLES = 0.1
+# Time stamps may stray from an even clock by this share of a step before it is flagged, and by this
+# share of the band's shortest period before the record is given up.
+_JITTER_STEPS, _JITTER_CYCLES = 0.15, 0.05
+_RATE_TOLERANCE = 0.002
+_FASTEST_WIND = 130.0
+# No bridge moves this far, in SI, from its median within a window.
+_FARTHEST = {"acceleration": 50.0, "displacement": 30.0, "strain": 0.02}
+_PLAUSIBLE_TEMPERATURE = (-70.0, 90.0)
+_VANE_THRESHOLD = 3.0
 
 
 @dataclass(frozen=True)
 class Recording:
     traces: tuple[Trace, ...]
-    """One for each channel, on one clock. Empty when there is nothing to use."""
+    """One for each channel or wind component, on one clock. Empty when there is nothing to use."""
     availability: float
     """The share of the window's samples that arrived."""
     flags: tuple[str, ...]
+    sound: bool = True
+    """False if a fault that cannot be repaired would falsify the statistics."""
+    jumps: tuple[int, ...] = ()
+    rate: float = np.nan
 
     @property
     def usable(self) -> bool:
-        return bool(self.traces) and self.traces[0].availability >= LEAST_AVAILABILITY
+        return self.sound and self.share_left >= LEAST_AVAILABILITY
 
     @property
-    def rate(self) -> float:
-        return self.traces[0].rate if self.traces else np.nan
+    def share_left(self) -> float:
+        return min((trace.availability for trace in self.traces), default=0.0)
 
     @property
     def values(self) -> FloatArray:
@@ -41,16 +55,72 @@ class Recording:
 
 def record(sensor: Sensor, samples: Mapping[str, Series], start: int, band: Band) -> Recording:
     channels = _on_one_clock([samples.get(name, Series.empty()) for name in sensor.channels])
-    found = [regularise(series, start, start + WINDOW) for series in channels]
-    traces = [replace(one, values=one.values * sensor.factor) for one in found if one]
+    traces = [trace for one in channels if (trace := regularise(one, start, start + WINDOW))]
     if not traces:
         return Recording((), 0.0, ("gap",))
-    availability = traces[0].availability
-    flags = ("gap",) if availability < 1 else ()
-    if all(np.nanmin(trace.values) == np.nanmax(trace.values) for trace in traces):
-        return Recording((), availability, (*flags, "stuck"))
+    clock = traces[0]
+    if isinstance(sensor, Anemometer) and sensor.kind == "propeller":
+        found = _inspect_propeller(sensor, *traces)
+        traces = _as_components(found[0].trace, found[1].trace)
+    else:
+        found = [_inspect(sensor, trace) for trace in traces]
+        traces = [one.trace for one in found]
+    flags = _clock_flags(sensor, clock) + [flag for one in found for flag in one.flags]
     longest = _LONGEST_DROPOUT_CYCLES / band[1]
-    return Recording(tuple(bridge_dropouts(one, longest) for one in traces), availability, flags)
+    anything = np.isfinite([trace.values for trace in traces]).all(axis=0).any()
+    return Recording(
+        traces=tuple(bridge_dropouts(one, longest) for one in traces) if anything else (),
+        availability=clock.availability,
+        flags=tuple(dict.fromkeys(flags)),
+        sound=all(one.sound for one in found) and clock.jitter * band[1] <= _JITTER_CYCLES,
+        jumps=tuple(found[0].jumps.tolist()),
+        rate=clock.rate,
+    )
+
+
+def mean_temperature(sensor: Thermometer, samples: Mapping[str, Series]) -> tuple[float, Recording]:
+    """In °C. A thermometer may log once a window, so only its range is checked."""
+    values = samples.get(sensor.channels[0], Series.empty()).values * sensor.factor + sensor.shift
+    low, high = sensor.plausible or _PLAUSIBLE_TEMPERATURE
+    kept = values[(values >= low) & (values <= high)]
+    flags = ("gap",) if not len(values) else ("range",) if len(kept) < len(values) else ()
+    recording = Recording((), float(len(values) > 0), flags)
+    return float(np.median(kept)) if len(kept) else np.nan, recording
+
+
+def _clock_flags(sensor: Sensor, clock: Trace) -> list[str]:
+    found = {
+        "gap": clock.availability < 1,
+        "jitter": clock.jitter * clock.rate > _JITTER_STEPS,
+        "rate": sensor.rate and abs(clock.rate / sensor.rate - 1) > _RATE_TOLERANCE,
+    }
+    return [flag for flag, present in found.items() if present]
+
+
+def _inspect(sensor: Sensor, trace: Trace) -> Inspection:
+    trace = replace(trace, values=trace.values * sensor.factor)
+    if isinstance(sensor, Anemometer):  # a gust front is a real jump
+        return inspect(trace, sensor.plausible or (-_FASTEST_WIND, _FASTEST_WIND), find_jumps=False)
+    middle, reach = float(np.nanmedian(trace.values)), _FARTHEST[sensor.quantity]
+    return inspect(trace, sensor.plausible or (middle - reach, middle + reach))
+
+
+def _inspect_propeller(sensor: Anemometer, speed: Trace, vane: Trace) -> list[Inspection]:
+    """In calm a propeller stops and its vane rests, and neither is a fault."""
+    speed = replace(speed, values=speed.values * sensor.factor)
+    calm = np.nanmedian(speed.values) < _VANE_THRESHOLD
+    if calm and np.nanmin(speed.values) == 0:
+        return [Inspection(one, (), np.empty(0, int), sound=True) for one in (speed, vane)]
+    of_speed = inspect(speed, sensor.plausible or (0.0, _FASTEST_WIND), find_jumps=False)
+    of_vane = inspect(vane, (-360.0, 720.0), find_spikes=False)
+    return [of_speed, replace(of_vane, trace=vane, flags=()) if calm else of_vane]
+
+
+def _as_components(speed: Trace, vane: Trace) -> list[Trace]:
+    """As a sonic would give them, with nothing upward."""
+    azimuth = np.radians(vane.values)
+    parts = (-np.cos(azimuth), np.sin(azimuth), 0 * azimuth)
+    return [replace(speed, values=speed.values * part) for part in parts]
 
 
 def _on_one_clock(channels: list[Series]) -> list[Series]:

@@ -45,6 +45,8 @@ def _wind_rows(name: str, wind: MeasuredWind) -> list[Row]:
         curves[f"co_{pair}"] = matrix[:, row, column].real
         curves[f"quad_{pair}"] = matrix[:, row, column].imag
     curves |= {f"fit_{fit.spectrum.component}": fit.spectrum(frequency) for fit in wind.fits}
+    if wind.assumed:
+        curves = {key: one for key, one in curves.items() if "w" not in key or key == "fit_w"}
     return [_row(name, quantity, frequency, density) for quantity, density in curves.items()]
 
 

@@ -1,64 +1,109 @@
 """One window in, its result tables out."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from shmflow.bridge import Bridge
-from shmflow.monitor.field import Exposure
+from shmflow.clock import WINDOW
+from shmflow.monitor.causes import Diagnosis
+from shmflow.monitor.comparison import compare
 from shmflow.monitor.limits import limit_rows
-from shmflow.monitor.modes import mode_rows
+from shmflow.monitor.modes import ModeState, hilbert_rows, mode_rows, mode_states
 from shmflow.monitor.observation import WindowObservation
+from shmflow.monitor.prediction import predict
 from shmflow.monitor.spectra import spectra_rows
-from shmflow.monitor.verdicts import expected_readings, response_rows
-from shmflow.monitor.wind import MeasuredWind
+from shmflow.monitor.verdicts import sensor_verdicts, why_unusable
+from shmflow.monitor.wind_rows import wind_rows
 from shmflow.tables import Row
-from shmflow.wind import COMPONENTS
 
-METHOD = 1
+METHOD = 2
 """Raise this when a release changes results, and stored windows are analysed again."""
+
+_RATE_TOLERANCE = 0.005
+# The structural remainder is a difference of two larger numbers, and may even be negative.
+_LEAST_SHARE_OF_DAMPING = 0.2
 
 
 def assess_window(bridge: Bridge, hour: Sequence[WindowObservation]) -> dict[str, list[Row]]:
     """The tables of the last window in ``hour``: those of the past hour with data, oldest first."""
-    window = hour[-1]
-    readings = expected_readings(bridge, window)
+    states, window = mode_states(bridge, hour), hour[-1]
+    modes = mode_rows(bridge, window, states)
+    if bridge.analysis.damping == "identified":
+        window = _with_identified_damping(bridge, window, states)
+    before = [one for one in hour if one.start == window.start - WINDOW]
+    locked_before = [mode for one in before for mode in one.comparison.lock_in]
     return {
-        "wind": [_wind_row(wind, window.exposure) for wind in window.winds.values()],
-        "response": response_rows(bridge, window, readings),
-        "modes": mode_rows(bridge, hour),
-        "quality": _quality_rows(window),
+        "wind": wind_rows(bridge, window),
+        "response": _response_rows(bridge, window, states, locked_before),
+        "modes": modes,
+        "quality": _quality_rows(hour),
         "limits": limit_rows(bridge, window),
-        "spectra": spectra_rows(window, readings),
+        "spectra": spectra_rows(
+            window, window.comparison.readings if window.prediction.covered else None
+        ),
+        "hilbert": hilbert_rows(bridge, window),
     }
 
 
-def _wind_row(wind: MeasuredWind, exposure: Exposure | None) -> Row:
-    statistics = wind.statistics
-    row: dict[str, Any] = {"sensor": wind.anemometer.name, "selected": False, "yaw": wind.yaw}
-    scalars = "speed direction inclination gust gust_factor friction_velocity kinetic_energy"
-    row |= {name: getattr(statistics, name) for name in scalars.split()}
-    for name in ("sigma", "intensity", "scale"):
-        triple = zip(COMPONENTS, getattr(statistics, name), strict=True)
-        row |= {f"{name}_{component}": value for component, value in triple}
-    for fit in wind.fits:
-        for name in ("sigma", "scale", "slope"):
-            row[f"fit_{name}_{fit.spectrum.component}"] = getattr(fit.spectrum, name)
-    if wind.shear:
-        row["uw_coherence"] = wind.shear.level
-    if exposure and wind is exposure.selected:
-        row["selected"] = True
-        fitted = zip(COMPONENTS, exposure.field.coherence, exposure.coherence, strict=True)
-        row |= {f"decay_{name}": decay[1] for name, decay, fit in fitted if fit}
-    return row
+def _with_identified_damping(
+    bridge: Bridge, window: WindowObservation, states: Mapping[int, ModeState]
+) -> WindowObservation:
+    """As Xu, Zhu and Xiang did, but with the aerodynamic part taken out first."""
+    damping = bridge.structure.damping.copy()
+    for mode, state in states.items():
+        excess = state.found.estimate.damping - state.found.model_damping
+        if np.isfinite(excess):
+            damping[mode] = max(damping[mode] + excess, _LEAST_SHARE_OF_DAMPING * damping[mode])
+    model = replace(bridge.model, structure=replace(bridge.structure, damping=damping))
+    prediction = predict(replace(bridge, model=model), window.exposure)
+    comparison = compare(
+        bridge, window.motions, window.exposure, prediction.response, window.baseline
+    )
+    return replace(window, prediction=prediction, comparison=comparison)
 
 
-def _quality_rows(window: WindowObservation) -> list[Row]:
-    return [
-        {
-            "sensor": name,
-            "availability": recording.availability,
-            "flags": " ".join(recording.flags),
-            "rate": recording.rate,
-        }
-        for name, recording in window.recordings.items()
-    ]
+def _response_rows(
+    bridge: Bridge,
+    window: WindowObservation,
+    states: Mapping[int, ModeState],
+    locked_before: Sequence[int],
+) -> list[Row]:
+    rows = sensor_verdicts(bridge, window)
+    diagnosis = Diagnosis(
+        bridge, window, states, {name: row["verdict"] for name, row in rows.items()}, locked_before
+    )
+    for name, row in rows.items():
+        if row["verdict"] in ("above", "below"):
+            row["cause"], row["evidence"] = diagnosis.explain(name)
+        elif row["verdict"] == "agree" and (gain := window.comparison.out_of_line.get(name)):
+            row["evidence"] = (
+                f"It reads {gain:.2f} times what the other sensors show of the same modes."
+            )
+    return list(rows.values())
+
+
+def _quality_rows(hour: Sequence[WindowObservation]) -> list[Row]:
+    window, rows = hour[-1], list[Row]()
+    for name, recording in window.recordings.items():
+        earlier = [rate for one in hour[:-1] if np.isfinite(rate := one.recordings[name].rate)]
+        changed = earlier and abs(recording.rate / earlier[-1] - 1) > _RATE_TOLERANCE
+        usable = _usable(window, name)
+        rows.append(
+            {
+                "sensor": name,
+                "availability": recording.availability,
+                "flags": " ".join(dict.fromkeys(recording.flags + (("rate",) if changed else ()))),
+                "rate": recording.rate,
+                "usable": usable,
+                "problem": "" if usable else why_unusable(window, name),
+            }
+        )
+    return rows
+
+
+def _usable(window: WindowObservation, name: str) -> bool:
+    if name in window.motions:
+        return window.motions[name].lines is not None
+    return name in window.winds or bool(np.isfinite(window.temperatures.get(name, np.nan)))

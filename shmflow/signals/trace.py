@@ -12,6 +12,7 @@ from shmflow.signals.series import Series
 _FEWEST_SAMPLES = 8
 # A few samples close together must not ask for a grid of billions.
 _MOST_SLOTS_PER_SAMPLE = 1000
+_MOST_UNEVEN_STEPS = 0.02
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Trace:
     values: FloatArray
     rate: float
     offset: float = 0.0
+    jitter: float = 0.0
+    """The RMS, in seconds, by which the time stamps strayed from that."""
 
     @property
     def times(self) -> FloatArray:
@@ -56,20 +59,29 @@ def regularise(series: Series, start: int, end: int) -> Trace | None:
     interval = _usual_step(steps)
     if duration / interval > _MOST_SLOTS_PER_SAMPLE * len(series):
         return None
-    slots = np.concatenate([[0], np.cumsum(np.maximum(np.rint(steps / interval), 1))]).astype(int)
-    interval = (seconds[-1] - seconds[0]) / slots[-1]
+    slots = np.concatenate([[0], np.cumsum(_slots_passed(steps / interval))]).astype(int)
+    interval, first = np.polyfit(slots, seconds, 1)
+    jitter = float(np.std(seconds - slots * interval))
+    last, margin = first + slots[-1] * interval, 0.25 + 3 * jitter / interval
     # The margins keep rounded time stamps from inventing a missing sample at either end.
-    before = max(int(seconds[0] / interval - 0.25), 0)
-    after = max(int((duration - seconds[-1]) / interval - 0.25), 0)
+    before = max(int(first / interval - margin), 0)
+    after = max(int((duration - last) / interval - margin), 0)
     values = np.full(before + slots[-1] + 1 + after, np.nan)
     values[before + slots] = series.values
-    return Trace(values, float(1 / interval), float(seconds[0] - before * interval))
+    return Trace(values, float(1 / interval), float(first - before * interval), jitter)
 
 
 def _usual_step(steps: FloatArray) -> float:
     """The mean step between neighbours. The median alone is biased by rounded time stamps."""
     typical = np.quantile(steps, 0.5, method="lower")
     return float(steps[steps < 1.6 * typical].mean())
+
+
+def _slots_passed(steps: FloatArray) -> FloatArray:
+    """For steps in usual intervals. On an uneven clock, only a long step is surely a hole."""
+    whole = np.maximum(np.rint(steps), 1)
+    uneven = np.mean(np.abs(steps - whole) > 0.3) > _MOST_UNEVEN_STEPS
+    return np.where(steps < 2.5, 1, whole) if uneven else whole
 
 
 def bridge_dropouts(trace: Trace, longest: float) -> Trace:

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-from scipy.signal import resample_poly
+from scipy.signal import lfilter, resample_poly
 
 from shmflow.arrays import FloatArray
-from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor
+from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor, Thermometer
 from shmflow.clock import SECOND
 from shmflow.errors import ShmflowError
 from shmflow.signals import Block
@@ -35,6 +35,8 @@ LOGGERS: Mapping[str, Logger] = {
     "accelerometer": Logger(10.0, 2e-4),
     "gnss": Logger(5.0, 5e-3),
     "strain": Logger(10.0, 1e-7),
+    "propeller": Logger(2.5, 0.02),
+    "temperature": Logger(0.1, 0.05),
 }
 
 
@@ -56,9 +58,15 @@ def simulate(
         seconds = np.arange(round(storm.duration * logger.rate)) / logger.rate
         channels: dict[str, FloatArray] = {}
         for sensor in (one for one in bridge.sensors.values() if one.kind == kind):
-            values = _sampled(_true_reading(bridge, sensor, motion), motion.rate, logger.rate)
-            values = values[:, : len(seconds)]
-            values += random.normal(0, logger.noise, values.shape)
+            if isinstance(sensor, Thermometer):
+                values = storm.temperature(seconds)[None] - sensor.shift
+            else:
+                values = _sampled(_true_reading(bridge, sensor, motion), motion.rate, logger.rate)
+            values = values[:, : len(seconds)] + random.normal(
+                0, logger.noise, (len(values), len(seconds))
+            )
+            if kind == "propeller":
+                values = _speed_and_direction(values, sensor.factor)
             for fault in faults:
                 if fault.kind in SENSOR_FAULTS and fault.target == sensor.name:
                     _spoil(values, fault, seconds, random)
@@ -96,13 +104,29 @@ def _true_reading(bridge: Bridge, sensor: Sensor, motion: TrueMotion) -> FloatAr
     """Channels × times, in SI."""
     if isinstance(sensor, Anemometer):
         own_axes = wind_axes(sensor.bearing + 180.0, 0.0, bridge.bearing)
-        return own_axes @ motion.wind[list(bridge.anemometers).index(sensor.name)]
+        velocity = own_axes @ motion.wind[list(bridge.anemometers).index(sensor.name)]
+        return (
+            _lagging(velocity[:2], sensor, motion.rate) if sensor.kind == "propeller" else velocity
+        )
     assert isinstance(sensor, MotionSensor)
     return (
         sensor.readout.displacement_gain @ motion.displacement
         + sensor.readout.acceleration_gain @ motion.acceleration
         + (sensor.zero or 0.0)
     )
+
+
+def _lagging(velocity: FloatArray, propeller: Anemometer, rate: float) -> FloatArray:
+    """The horizontal wind with the propeller's lag in its speed, at the storm's mean speed."""
+    speed = np.hypot(*velocity)
+    kept = np.exp(-speed.mean() / (rate * max(propeller.distance_constant, 1e-9)))
+    return velocity / speed * lfilter([1 - kept], [1, -kept], speed, zi=[kept * speed[0]])[0]
+
+
+def _speed_and_direction(velocity: FloatArray, factor: float) -> FloatArray:
+    """The direction is scaled so that the conversion to the logger's unit leaves it in degrees."""
+    direction = np.degrees(np.arctan2(velocity[1], -velocity[0])) % 360
+    return np.array([np.hypot(*velocity), direction * factor])
 
 
 def _sampled(values: FloatArray, rate: float, wanted: float) -> FloatArray:

@@ -11,7 +11,8 @@ from shmflow.bridge import Bridge
 from shmflow.errors import ShmflowError
 from shmflow.simulation.integration import Matrices, integrate
 from shmflow.simulation.loading import LoadedStrips
-from shmflow.simulation.scenario import Fault, Storm
+from shmflow.simulation.scenario import ROOM, Fault, Storm
+from shmflow.simulation.traffic import traffic_forces
 from shmflow.simulation.turbulence import Turbulence
 from shmflow.wind import WindField
 
@@ -55,10 +56,11 @@ def simulate_motion(
     )
 
     pressure = half_density * speed**2
+    forces *= pressure
+    if storm.traffic:
+        forces += traffic_forces(bridge.deck, times, storm.traffic, random)
     matrices = _system(bridge, members, storm, faults)
-    displacement, acceleration = integrate(
-        matrices, times, forces * pressure / structure.mass[:, None]
-    )
+    displacement, acceleration = integrate(matrices, times, forces / structure.mass[:, None])
     mean_force = np.sum([strips.mean_force() for strips in members], axis=0)
     displacement += np.outer(mean_force / structure.stiffness, pressure)
     _add_vortices(bridge, faults, times, displacement, acceleration)
@@ -90,6 +92,7 @@ def _system(
 
     def matrices(time: float) -> tuple[FloatArray, FloatArray]:
         circular = structure.circular_frequency * _factors(bridge, faults, "frequency", time)
+        circular *= 1 + storm.frequency_per_kelvin * (storm.temperature(np.array(time)) - ROOM)
         ratio = structure.damping * _factors(bridge, faults, "damping", time)
         speed = float(storm.speed(np.array(time)))
         by_displacement, by_velocity = self_excited(speed)

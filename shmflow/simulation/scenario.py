@@ -7,6 +7,8 @@ import numpy as np
 
 from shmflow.arrays import BoolArray, FloatArray
 
+ROOM = 20.0
+
 
 @dataclass(frozen=True)
 class Storm:
@@ -19,6 +21,12 @@ class Storm:
     inclination: float = 0.0
     intensities: Sequence[float] = (0.14, 0.12, 0.08)
     scales: Sequence[float] = (180.0, 80.0, 35.0)
+    traffic: float = 0.0
+    """Lorries an hour, on average over a day that starts with the storm."""
+    temperatures: Sequence[float] | None = None
+    """At ``times``, in °C. By default 20 throughout."""
+    frequency_per_kelvin: float = 0.0
+    """The relative change of every frequency, from 20 °C."""
 
     def __post_init__(self) -> None:
         if len(self.times) != len(self.speeds) or len(self.times) < 2:
@@ -41,6 +49,9 @@ class Storm:
 
     def speed(self, times: FloatArray) -> FloatArray:
         return np.interp(times, self.times, self.speeds)
+
+    def temperature(self, times: FloatArray) -> FloatArray:
+        return np.interp(times, self.times, self.temperatures or [ROOM] * len(self.times))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from shmflow.signals.series import Block, Series
-from shmflow.store import results
+from shmflow.store import documents, results
 from shmflow.store.cells import table_named
 from shmflow.store.database import Database, store_errors
 from shmflow.store.folder import prepare_folder
@@ -78,6 +78,15 @@ class EmbeddedStore(Store):
     def write_alerts(self, bridge: str, alerts: Sequence[Row], since: int | None = None) -> None:
         with self._database.writing() as connection:
             results.write_alerts(connection, bridge, alerts, since)
+
+    def write_document(self, bridge: str, kind: str, name: str, text: str) -> None:
+        with self._database.writing() as connection:
+            documents.write_document(connection, bridge, kind, name, text)
+
+    def read_documents(self, bridge: str, kind: str) -> dict[str, str]:
+        return self._database.read(
+            lambda connection: documents.read_documents(connection, bridge, kind)
+        )
 
     def close(self) -> None:
         self._database.close()

@@ -92,6 +92,12 @@ class Store(Protocol):
         An earlier one among ``alerts`` replaces the stored alert of the same key.
         """
 
+    def write_document(self, bridge: str, kind: str, name: str, text: str) -> None:
+        """Keep a small text, such as a baseline, in place of any of that kind and name."""
+
+    def read_documents(self, bridge: str, kind: str) -> dict[str, str]:
+        """The texts of one kind, by name, sorted."""
+
     def close(self) -> None:
         """Release connections."""
 

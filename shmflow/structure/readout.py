@@ -39,6 +39,12 @@ class Readout:
             np.vstack([nothing, *(part.acceleration_gain for part in parts)]),
         )
 
+    def combined(self, weights: FloatArray) -> "Readout":
+        """The one reading that is a weighted sum of these."""
+        return Readout(
+            weights[None] @ self.displacement_gain, weights[None] @ self.acceleration_gain
+        )
+
     def modes_seen(self) -> list[int]:
         """The modes that move any reading, leaving out those whose node it sits on."""
         gain = np.maximum(np.abs(self.displacement_gain), np.abs(self.acceleration_gain)).max(
