@@ -11,8 +11,8 @@ from shmflow.aero.axes import FORCES, for_loads, local_wind_axes
 from shmflow.aero.coefficients import Flow
 from shmflow.arrays import FloatArray
 
-# How each of FORCES changes when the section is seen from its other end.
-_PARITY = np.array([1, -1, 1, -1, 1, -1])
+# How each of FORCES changes when the section is seen from its other end, or in a mirror.
+PARITY = np.array([1, -1, 1, -1, 1, -1])
 # The end slope is followed this many degrees past a table, so that its edge is not a kink.
 _RUN_ON = 0.5
 
@@ -82,8 +82,8 @@ class CoefficientTable:
     def _splines(self) -> tuple[CubicSpline | None, CubicSpline | None, FloatArray]:
         yaw, values = self.grid.yaw, self.values
         if yaw is not None and self.grid.one_sided:
-            mirror = values[:, yaw > 0][:, ::-1] * _PARITY
-            square = np.where((yaw == 0)[:, None, None], _PARITY > 0, True)
+            mirror = values[:, yaw > 0][:, ::-1] * PARITY
+            square = np.where((yaw == 0)[:, None, None], PARITY > 0, True)
             yaw, values = np.append(-yaw[yaw > 0][::-1], yaw), np.hstack([mirror, values * square])
         return _cardinal(yaw), _cardinal(self.grid.inclination), values
 

@@ -18,9 +18,12 @@ def member_frames(nodes: FloatArray, width_axis: tuple[float, float, float] | No
     main = int(np.argmax(np.abs(along).sum(axis=0)))
     along = along * (1 if nodes[-1, main] >= nodes[0, main] else -1)
     along = along / np.linalg.norm(along, axis=1, keepdims=True)
-    wanted = np.array(width_axis or ((1.0, 0.0, 0.0) if main == 1 else (0.0, 1.0, 0.0)))
-    across = wanted / (np.linalg.norm(wanted) or 1.0)
-    across = across - (along @ across)[:, None] * along
+    if width_axis is None and main != 2:
+        across = np.cross([0.0, 0.0, 1.0], along)  # level, however the member curves and climbs
+    else:
+        wanted = np.array(width_axis or (0.0, 1.0, 0.0))
+        across = wanted / (np.linalg.norm(wanted) or 1.0)
+        across = across - (along @ across)[:, None] * along
     sine = np.linalg.norm(across, axis=1, keepdims=True)
     if sine.min() < _LEAST_SINE:
         raise ValueError("part of the member runs along its own width")

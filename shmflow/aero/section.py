@@ -23,7 +23,7 @@ class Section:
     admittances: Mapping[tuple[str, str], Admittance] = field(default_factory=dict)
     """By force and turbulence component, such as ("lift", "w"). Unity where left out."""
     width_axis: tuple[float, float, float] | None = None
-    """Which way the width lies, in bridge axes. By default y, or x for a member that runs in y."""
+    """Which way the width lies, in bridge axes. By default level, or y for an upright member."""
 
     def split_by_admittance(
         self, gradient: FloatArray, flow: Flow

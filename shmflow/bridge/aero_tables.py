@@ -13,6 +13,7 @@ from shmflow.aero import (
     DerivativeTable,
     to_scanlan,
 )
+from shmflow.aero.coefficient_table import PARITY
 from shmflow.aero.derivative_table import Curve
 from shmflow.aero.derivatives import DERIVATIVE_NAMES
 from shmflow.arrays import FloatArray, IntArray
@@ -43,8 +44,9 @@ def read_coefficients(path: Path) -> CoefficientTable:
         if len(rows) > 1:
             raise table.fault(rows[1], "inclination", "these angles are given twice. Keep one row")
     values = np.column_stack([table.numbers(name) for name in FORCES])
-    ordered = values[np.concatenate(positions.rows)]
-    return CoefficientTable(positions.grid, ordered.reshape(-1, *positions.grid.shape, 6))
+    ordered = values[np.concatenate(positions.rows)].reshape(-1, *positions.grid.shape, 6)
+    ordered[1:] *= PARITY  # wind on the left edge is worked in the mirror
+    return CoefficientTable(positions.grid, ordered)
 
 
 def read_derivatives(path: Path, spec: DerivativeTableSpec) -> DerivativeTable:

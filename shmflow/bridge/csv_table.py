@@ -5,6 +5,7 @@ import io
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -35,7 +36,7 @@ class CsvTable:
             return np.full(len(self.lines), absent)
         values = np.array([_number(cell) for cell in self.columns[column]])
         self.require(
-            np.isfinite(values), column, "is not a number. Write one, with a decimal point"
+            np.abs(values) < 1e30, column, "is not a number. Write one, with a decimal point"
         )
         return values
 
@@ -79,7 +80,9 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
         raise BridgeFileError(f"cannot read {path}: {error.strerror}.") from None
     except (UnicodeDecodeError, csv.Error):
         raise BridgeFileError(f"{path} is not readable as CSV. Save it as UTF-8 CSV.") from None
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")]
+    # Only lines before the header are comments: a mode may be called #1.
+    filled = [(line, cells) for line, cells in rows if any(cells)]
+    return list(dropwhile(lambda row: row[1][0].startswith("#"), filled))
 
 
 def _header(

@@ -35,7 +35,14 @@ class _Loader(yaml.SafeLoader):
         text = str(node.value)
         return int(text) if text.lstrip("+-").isdigit() else text
 
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        """Keys stay as written, so 1.10 and NO can be names. A key with no value is left out."""
+        self.flatten_mapping(node)
+        pairs = [(str(key.value), self.construct_object(one, deep)) for key, one in node.value]
+        return {key: value for key, value in dict(pairs).items() if value is not None}
 
+
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 _Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_yaml_int)
 
 

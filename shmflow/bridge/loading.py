@@ -13,6 +13,7 @@ from shmflow.bridge.sensors import build_anemometer, build_motion_sensor, build_
 from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import ModalModel
 
+_LOWEST_DECK = 3.0
 _WIND_STATISTICS = ("speed", "gust")
 _MOTION_STATISTICS = ("peak", "dynamic_peak", "rms")
 
@@ -33,11 +34,11 @@ def load_bridge(path: str | Path) -> Bridge:
     anemometers, motion_sensors, thermometers = {}, {}, {}
     for name, sensor in spec.sensors.items():
         if isinstance(sensor, SonicSpec | PropellerSpec):
-            anemometers[name] = build_anemometer(name, sensor, structure)
+            anemometers[name] = build_anemometer(name, sensor, model)
         elif isinstance(sensor, ThermometerSpec):
             thermometers[name] = build_thermometer(name, sensor)
         else:
-            motion_sensors[name] = build_motion_sensor(document, name, sensor, structure)
+            motion_sensors[name] = build_motion_sensor(document, name, sensor, model)
     bridge = Bridge(
         name=spec.name,
         bearing=spec.bearing,
@@ -55,6 +56,7 @@ def load_bridge(path: str | Path) -> Bridge:
     )
     _check_channels(document, bridge)
     _check_limits(document, bridge)
+    _check_profile(document, bridge)
     return bridge
 
 
@@ -77,6 +79,15 @@ def _check_modes(document: Document, spec: BridgeSpec, structure: ModalModel) ->
             raise document.fault(
                 key, f"mode {name} is outside the band. Widen it, or drop the mode"
             )
+
+
+def _check_profile(document: Document, bridge: Bridge) -> None:
+    if bridge.wind.profile_exponent and bridge.midspan[2] < _LOWEST_DECK:
+        problem = (
+            f"the deck is at z = {bridge.midspan[2]:g} m. A profile needs the shapes' z to be "
+            "the height above the water: change them, or remove this key"
+        )
+        raise document.fault(("wind", "profile_exponent"), problem)
 
 
 def _check_channels(document: Document, bridge: Bridge) -> None:

@@ -23,8 +23,8 @@ def read_modal_model(modes_path: Path, shapes_path: Path) -> ModalModel:
     first_use = np.array([names.index(name) == row for row, name in enumerate(names)])
     modes.require(first_use, "mode", "is given twice. Rename one")
     frequency, damping, mass = (modes.numbers(name) for name in ("frequency", "damping", "mass"))
-    modes.require(frequency > 0, "frequency", "must be above 0, in Hz")
-    modes.require(mass > 0, "mass", "must be above 0")
+    modes.require((frequency > 1e-4) & (frequency < 1e6), "frequency", "must be above 0, in Hz")
+    modes.require(mass > 1e-12, "mass", "must be above 0")
     modes.require(
         (damping > 0) & (damping < _HIGHEST_DAMPING),
         "damping",

@@ -7,7 +7,7 @@ from functools import cached_property
 from shmflow.arrays import FloatArray
 from shmflow.bridge.fingerprint import Signatures
 from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
-from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_name
+from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_members
 from shmflow.buffeting import (
     AeroelasticModel,
     Response,
@@ -42,9 +42,13 @@ class Bridge:
     def structure(self) -> ModalModel:
         return self.model.structure
 
+    @cached_property
+    def deck_name(self) -> str:
+        return deck_members(self.model)[0]
+
     @property
     def deck(self) -> Member:
-        return self.structure.members[deck_name(self.structure)]
+        return self.structure.members[self.deck_name]
 
     @cached_property
     def midspan(self) -> FloatArray:

@@ -16,6 +16,7 @@ from shmflow.bridge.sensor_schema import (
     ThermometerSpec,
 )
 from shmflow.bridge.units import celsius_shift, to_si
+from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import (
     Member,
     ModalModel,
@@ -73,17 +74,32 @@ class MotionSensor(Sensor):
     """Its RMS within the band, in SI. None to read it from each record."""
 
 
-def deck_name(structure: ModalModel) -> str:
-    """The member called deck, or else the one that reaches farthest along x."""
-    if "deck" in structure.members:
-        return "deck"
-    return max(structure.members, key=lambda name: np.ptp(structure.members[name].nodes[:, 0]))
+def deck_members(model: AeroelasticModel) -> list[str]:
+    """The deck, and then any other spans: loaded members as wide as it that run along x.
+
+    It is the member called deck, or else the loaded one with the largest area in plan.
+    """
+    members, sections = model.structure.members, model.sections
+    areas = {name: one.width * np.ptp(members[name].nodes[:, 0]) for name, one in sections.items()}
+    deck = "deck" if "deck" in members else max(areas, key=areas.__getitem__)
+    width = sections[deck].width if deck in sections else np.inf
+    spans = [name for name, one in sections.items() if one.width >= 0.7 * width and areas[name]]
+    return list(dict.fromkeys([deck, *spans]))
+
+
+def _deck_at(model: AeroelasticModel, x: float | None) -> str:
+    names = deck_members(model)
+    places = {name: model.structure.members[name].nodes[:, 0] for name in names}
+    holding = (
+        name for name, one in places.items() if x is not None and one.min() <= x <= one.max()
+    )
+    return next(holding, names[0])
 
 
 def build_anemometer(
-    name: str, spec: SonicSpec | PropellerSpec, structure: ModalModel
+    name: str, spec: SonicSpec | PropellerSpec, model: AeroelasticModel
 ) -> Anemometer:
-    nodes = structure.members[deck_name(structure)].nodes
+    nodes = model.structure.members[_deck_at(model, spec.x)].nodes
     x, y, z = nodes[np.argsort(nodes[:, 0])].T
     position = (
         spec.x,
@@ -111,10 +127,10 @@ def build_motion_sensor(
     document: Document,
     name: str,
     spec: AccelerometerSpec | GnssSpec | StrainSpec,
-    structure: ModalModel,
+    model: AeroelasticModel,
 ) -> MotionSensor:
-    factor = to_si(spec.quantity, spec.unit)
-    member = _member(document, name, spec, structure)
+    factor, structure = to_si(spec.quantity, spec.unit), model.structure
+    member = _member(document, name, spec.member or _deck_at(model, spec.x), structure)
     distance = _distance(document, name, spec, member)
     offset = np.array([0.0, spec.y, spec.z])
     if isinstance(spec, StrainSpec):
@@ -141,8 +157,7 @@ def build_motion_sensor(
     )
 
 
-def _member(document: Document, name: str, spec: MotionSpec, structure: ModalModel) -> Member:
-    member = spec.member or deck_name(structure)
+def _member(document: Document, name: str, member: str, structure: ModalModel) -> Member:
     if member not in structure.members:
         problem = f"the shapes have no member {member!r}. {suggestion(member, structure.members)}"
         raise document.fault(("sensors", name, "member"), problem)

@@ -11,7 +11,7 @@ def _not_yes_or_no(value: Any) -> Any:
     return value
 
 
-Number = Annotated[float, BeforeValidator(_not_yes_or_no)]
+Number = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_not_yes_or_no)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Azimuth = Annotated[Number, Field(ge=-360, le=360)]

@@ -12,6 +12,7 @@ from shmflow.buffeting.model import Strips
 _MOST_MODES_NAMED = 5
 # A member with less than this share of a mode's largest movement plays no part in it.
 _STILL = 1e-3
+_LINEAR_UP_TO = 12.0  # degrees
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,12 @@ class Coverage:
     """The wind's direction was not tested, so the result is a guess."""
     frequencies: tuple[str, ...] = ()
     """Some modes lie beyond the tested reduced velocities, as most do in light wind."""
+    slopes: tuple[str, ...] = ()
+    """Coefficients given by their slopes are followed to a large angle of attack."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.angles + self.frequencies
+        return self.angles + self.slopes + self.frequencies
 
 
 def coverage(
@@ -44,7 +47,20 @@ def coverage(
         if (beyond & moved).any()
     ]
     angles = [sentence for strips in members for sentence in _angles_beyond(strips)]
-    return Coverage(tuple(angles), tuple(frequencies))
+    slopes = [sentence for strips in members for sentence in _slopes_beyond(strips)]
+    return Coverage(tuple(angles), tuple(frequencies), tuple(slopes))
+
+
+def _slopes_beyond(strips: Strips) -> Iterator[str]:
+    _, across, up = strips.flow.velocity.T
+    acting = np.hypot(across, up) > 1e-6 * strips.speed
+    attack = np.degrees(np.abs(np.arctan2(up, across)[acting]).max(initial=0.0))
+    linear = any(name.endswith("_slope") for name in strips.section.coefficients.inputs)
+    if linear and attack > _LINEAR_UP_TO:
+        yield (
+            f"The wind meets {strips.name} at an angle of attack of {attack:.0f}°, "
+            "where its coefficients are unlikely to follow their slopes."
+        )
 
 
 def _angles_beyond(strips: Strips) -> Iterator[str]:

@@ -19,6 +19,7 @@ _MOST_VALUES_AT_ONCE = 250_000
 # An overdamped branch has no frequency of its own; its derivatives are read at this share of the
 # still-air one.
 _LOWEST_SHARE = 0.02
+_SLOW = 1e-7  # Hz
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,16 @@ def in_wind_modes(equations: Equations, still_air: FloatArray, diverged: bool) -
     poles, shapes = _paired_roots(damping[column, :, column].T, stiffness[column, :, column].T)
     if equations.unsteady:
         poles, shapes = _refined(equations, still_air, poles, shapes)
-    return InWindModes(poles, shapes, diverged)
+    creeps = bool(np.any((poles.imag == 0) & (poles.real >= 0)))
+    return InWindModes(poles, shapes, diverged or creeps)
 
 
 def diverges(equations: Equations) -> bool:
-    roots = np.linalg.eigvals(equations.static_stiffness / equations.mass[:, None])
+    """By the static slopes, or by the flutter derivatives' own limit in slow motion."""
+    stiffnesses = [equations.static_stiffness]
+    if equations.unsteady:
+        stiffnesses.append(equations.stiffness - equations.unsteady_forces(np.array([_SLOW]))[0][0])
+    roots = np.linalg.eigvals(np.array(stiffnesses) / equations.mass[:, None])
     return bool(np.any((roots.real <= 0) & (np.abs(roots.imag) <= 1e-9 * np.abs(roots))))
 
 
@@ -111,8 +117,11 @@ def _refined(
             break
     lost = _shares_a_root(poles, shapes) | (poles.imag < 0)
     lost[active] = True
-    for branch in np.flatnonzero(lost):
-        poles[branch], shapes[branch] = _followed(equations, still_air, guesses, int(branch))
+    settled, order = (poles[~lost], shapes[~lost]), np.lexsort((guesses.real, guesses.imag))
+    for rank, branch in enumerate(order[lost[order]]):
+        poles[branch], shapes[branch] = _followed(
+            equations, still_air[[branch]], guesses[[branch]], rank, settled
+        )
     return poles, shapes
 
 
@@ -139,19 +148,25 @@ def _shares_a_root(poles: ComplexArray, shapes: ComplexArray) -> BoolArray:
 
 
 def _followed(
-    equations: Equations, still_air: FloatArray, guesses: ComplexArray, branch: int
+    equations: Equations,
+    lowest: FloatArray,
+    guess: ComplexArray,
+    rank: int,
+    settled: tuple[ComplexArray, ComplexArray],
 ) -> tuple[complex, ComplexArray]:
     """Iterate one branch's frequency, solving the whole eigenproblem each time.
 
-    The branch keeps its rank in frequency, so no two branches can end on the same root.
+    It keeps its ``rank`` in frequency among the roots that no ``settled`` branch claims, so no two
+    branches can end on the same root.
     """
-    rank = int(np.flatnonzero(np.lexsort((guesses.real, guesses.imag)) == branch)[0])
-    lowest = still_air[[branch]]
-    frequency = _branch_frequency(guesses[[branch]], lowest)
+    frequency = _branch_frequency(guess, lowest)
     for _ in range(_CAREFUL_STEPS):
         damping, stiffness = _matrices(equations, frequency)
         poles, shapes = _roots(damping[0], stiffness[0])
-        found = np.lexsort((poles.real, poles.imag))[rank]
+        unlike = np.abs(settled[0][:, None] - poles) / np.abs(settled[0][:, None])
+        unlike += 1 - np.abs(settled[1].conj() @ shapes.T) ** 2
+        free = np.delete(np.arange(len(poles)), linear_sum_assignment(unlike)[1])
+        found = free[np.lexsort((poles[free].real, poles[free].imag))[rank]]
         change = _branch_frequency(poles[[found]], lowest) - frequency
         if abs(change[0]) <= _TOLERANCE * frequency[0]:
             break

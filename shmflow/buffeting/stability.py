@@ -64,12 +64,15 @@ def find_stability(model: AeroelasticModel, wind_at: WindAt, highest: float = 20
         speeds = np.append(speeds[speeds < 0.999 * divergence], 0.999 * divergence)
     solved: dict[float, InWindModes] = {}
 
-    def flutters(speed: float) -> bool:
+    def unstable(speed: float) -> bool:
         solved[speed] = modes_in_wind(model, wind_at(speed))
-        return bool(np.any(_oscillating_damping(solved[speed]) <= 0))
+        return not solved[speed].stable
 
-    onset = _onset(flutters, speeds)
-    flutter = None if onset is None else _flutter(onset, solved[onset])
+    onset, flutter = _onset(unstable, speeds), None
+    if onset is not None and solved[onset].diverges:
+        divergence = onset
+    elif onset is not None:
+        flutter = _flutter(onset, solved[onset])
     stable = speeds[speeds < (onset or np.inf)]
     frequency, damping = (
         np.array([getattr(solved[speed], name) for speed in stable]).reshape(
@@ -94,12 +97,8 @@ def _onset(unstable: Callable[[float], bool], speeds: FloatArray) -> float | Non
     return None
 
 
-def _oscillating_damping(modes: InWindModes) -> FloatArray:
-    return np.where(modes.poles.imag > 0, modes.damping, 1.0)
-
-
 def _flutter(speed: float, modes: InWindModes) -> Flutter:
-    mode = int(np.argmin(_oscillating_damping(modes)))
+    mode = int(np.argmin(modes.damping))
     return Flutter(speed, float(modes.frequency[mode]), mode, np.abs(modes.shapes[mode]) ** 2)
 
 

@@ -37,6 +37,7 @@ def check(bridge_path: BridgePath) -> None:
         f"+x points to {bridge.bearing:g}°: wind from {normals[0]:g}° or {normals[1]:g}° is square."
     )
     say(f"Motion is compared from {bridge.band[0]:g} to {bridge.band[1]:g} Hz.")
+    say(f"Sensors are placed on {bridge.deck_name}, unless they name a member.")
     _say_members(bridge)
     _say_modes(bridge)
     say_table(

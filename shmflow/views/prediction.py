@@ -45,6 +45,7 @@ def describe_prediction(
     for name in set(along) - set(structure.members):
         raise ShmflowError(f"there is no member {name!r}. {suggestion(name, structure.members)}")
     response = bridge.predict(wind)
+    yaw = round(float(np.degrees(np.arctan2(wind.axes[0, 0], abs(wind.axes[0, 1])))), 9) + 0.0
     whole = predict_response(bridge.model, wind, (1 / WINDOW_SECONDS, bridge.band[1]))
     prediction = _Prediction(response, whole, spectra)
     figures = prediction.figures(bridge.readout)
@@ -66,11 +67,16 @@ def describe_prediction(
         },
         "modal_covariance": response.modal_covariance,
         "along": {name: _along(prediction, structure.members[name]) for name in along},
-        "yaw": round(float(np.degrees(np.arctan2(wind.axes[0, 0], abs(wind.axes[0, 1])))), 9) + 0.0,
+        "yaw": yaw,
         "band": bridge.band,
-        "warnings": response.coverage.warnings,
+        "warnings": [*response.coverage.warnings, *yaw_warnings(bridge, yaw)],
         "fingerprint": bridge.fingerprint,
     }
+
+
+def yaw_warnings(bridge: Bridge, yaw: float) -> list[str]:
+    most = bridge.analysis.max_yaw
+    return [f"The yaw is beyond {most:g}°, up to which the model is trusted."] * (abs(yaw) > most)
 
 
 def _along(prediction: _Prediction, member: Member) -> dict[str, Any]:

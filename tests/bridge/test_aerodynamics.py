@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from shmflow import aero
+from shmflow.aero.frames import member_frames
 from shmflow.errors import BridgeFileError
 from tests.aero.test_skew_forces import flow, velocity
 from tests.support import example_bridge
@@ -92,3 +93,17 @@ def test_half_width_tables_are_by_their_own_reduced_frequency_and_downward(tmp_p
 def test_a_fault_is_named(tmp_path, keys, text, message):
     with pytest.raises(BridgeFileError, match=message):
         deck(tmp_path, text, **keys)
+
+
+def test_a_side_force_is_to_the_winds_left_from_either_side(tmp_path):
+    rows = [f"{side},{angle},0,0.05" for side in ("left", "right") for angle in (-5, 5)]
+    text = "\n".join(["windward,inclination,drag,side", *rows])
+    table = deck(tmp_path, text, coefficients=TABLE).coefficients
+    along_x = [table.load(flow(velocity(0, 0, 1), left), 1.0)[0, 0] for left in (False, True)]
+    assert along_x == pytest.approx([-0.05, 0.05])
+
+
+def test_a_deck_that_curves_and_climbs_stays_level_across():
+    turn = np.radians(np.linspace(-30, 30, 11))
+    nodes = 500 * np.column_stack([np.sin(turn), np.cos(turn), 0.04 * turn])
+    assert member_frames(nodes, None)[:, 1, 2] == pytest.approx(np.zeros(10))

@@ -111,3 +111,31 @@ def test_a_damaged_file_loads_or_is_refused_clearly(example, random):
         assert load_bridge(damaged).fingerprint
     except BridgeFileError as error:
         assert "damaged.yaml" in str(error)
+
+
+def test_names_stay_as_written_and_empty_keys_are_defaults(tmp_path):
+    path = rewritten(tmp_path, "  far_z:", "  NO:")
+    text = path.read_text().replace("name: example", "name: 2024-01-01\nalerts:")
+    path.write_text(text.replace("L1: 18", "1.10: 18").replace("L2: 80", "'#2': 80"))
+    for table in (tmp_path / "modes.csv", tmp_path / "shapes.csv"):
+        table.write_text(table.read_text().replace("L1,", "1.10,").replace("L2,", "#2,"))
+    bridge = load_bridge(path)
+    assert (bridge.name, bridge.structure.names[:4:3]) == ("2024-01-01", ("1.10", "#2"))
+    assert "NO" in bridge.sensors
+
+
+def test_the_deck_need_not_be_called_deck_nor_be_longer_than_the_cables(tmp_path):
+    path = write_example(tmp_path, "typhoon-sam")
+    path.write_text(path.read_text().replace("  deck:", "  girder:"))
+    shapes = (tmp_path / "shapes.csv").read_text().replace(",deck,", ",girder,")
+    (tmp_path / "shapes.csv").write_text(shapes.replace("cable_north,0,", "cable_north,-300,"))
+    assert load_bridge(path).sensors["mid_y"].position == pytest.approx((688.5, 0, 75.3))
+
+
+def test_a_profile_needs_heights_above_the_water(tmp_path):
+    path = rewritten(tmp_path, "wind:\n", "wind:\n  profile_exponent: 0.2\n")
+    (tmp_path / "shapes.csv").write_text(
+        (tmp_path / "shapes.csv").read_text().replace(",65,", ",0,")
+    )
+    with pytest.raises(BridgeFileError, match="profile_exponent: the deck is at z = 0"):
+        load_bridge(path)

@@ -3,7 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from shmflow.aero import AngleGrid, DerivativeTable, FlatPlate, LinearCoefficients, Section
+from shmflow.aero import (
+    AngleGrid,
+    CoefficientTable,
+    DerivativeTable,
+    FlatPlate,
+    LinearCoefficients,
+    Section,
+)
 from shmflow.buffeting import (
     AeroelasticModel,
     UnstableError,
@@ -93,3 +100,46 @@ def test_sensitivity_against_the_exponents_of_a_lightly_damped_mode():
     expected |= dict.fromkeys(["deck.lift_slope", "deck.admittance_lift", "air_density"], 1)
     assert {name: exponents[name] for name in expected} == pytest.approx(expected, abs=0.01)
     assert np.sum(found.index**2) == pytest.approx(1)
+
+
+def test_divergence_is_found_when_the_derivatives_are_steeper_than_the_slope():
+    reduced = np.array([1.0, 9.0])
+    curves = {
+        "A2": ((reduced, -0.1 * reduced),),
+        "A3": ((reduced, 1.2 * (reduced / (2 * np.pi)) ** 2),),
+    }
+    section = Section(
+        WIDTH, LinearCoefficients(moment_slope=0.5), DerivativeTable(AngleGrid(), curves)
+    )
+    found = find_stability(model_of(section, TWIST), plain_wind)
+    assert found.critical_speed == found.divergence_speed == pytest.approx(DIVERGENCE, rel=1e-3)
+
+
+def test_a_stalling_section_twists_on_to_a_stable_balance():
+    angles = np.linspace(-20, 20, 41)
+    values = np.zeros((1, 1, 41, 6))
+    values[..., 4] = 0.01 + 0.12 * np.tanh(np.radians(angles) / 0.1)
+    table = CoefficientTable(AngleGrid(None, angles), values)
+    section = replace(twisting().sections["deck"], coefficients=table)
+    response = predict_response(
+        model_of(section, TWIST, static_twist=True), plain_wind(1.1 * DIVERGENCE), BAND
+    )
+    twist = -response.modal_mean[0]
+    assert twist > 0.05
+    assert twist == pytest.approx(1.21 / 1.2 * (0.01 + 0.12 * np.tanh(twist / 0.1)), rel=1e-3)
+
+
+@pytest.mark.parametrize("speed", [60, 66, 68, 70, 72, 74, 78])
+def test_a_heavily_damped_branch_never_takes_anothers_root(speed):
+    model = model_of(PLATE, ("uy", 0, 0.06, 0.005, 2e4), HEAVE, TWIST)
+    modes = modes_in_wind(model, plain_wind(speed))
+    assert (modes.frequency[0], modes.damping[0]) == pytest.approx((0.06, 0.005))
+    assert modes.damping[1] > 0.2
+
+
+def test_slopes_followed_to_a_large_angle_draw_a_warning():
+    model = model_of(Section(WIDTH, LinearCoefficients(0.1, lift_slope=4.0)), HEAVE)
+    assert predict_response(model, plain_wind(20, 30, 3), BAND).coverage.warnings == ()
+    assert (
+        "attack of 90°" in predict_response(model, plain_wind(20, 90, 3), BAND).coverage.warnings[0]
+    )

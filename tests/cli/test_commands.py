@@ -32,9 +32,15 @@ def test_check_says_what_it_understood(site):
     assert "z: V2, V3, T1" in outcome.out
 
 
-def test_check_warns_of_a_sensor_that_nothing_moves(tmp_path):
-    path = edited_example(tmp_path, lambda content: content["sensors"]["far_z"].update(axis="x"))
-    assert "no mode moves far_z" in shmflow("check", path).err
+def test_check_warns_of_likely_slips(tmp_path):
+    def slip(content):
+        content["sensors"]["far_z"].update(x=1200)
+        content["sensors"]["wind"].update(x=60_000)
+
+    path, modes = edited_example(tmp_path, slip), tmp_path / "modes.csv"
+    modes.write_text(modes.read_text().replace("13200000", "13200"))
+    warnings = shmflow("check", path).err
+    assert all(one in warnings for one in ("no mode moves far_z", "wind stands far", "22 kg/m"))
 
 
 def test_init_overwrites_nothing(site):
