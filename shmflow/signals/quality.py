@@ -73,7 +73,7 @@ def _stuck(values: FloatArray, rate: float) -> BoolArray:
     long = lengths >= max(_STUCK_SECONDS * rate, _STUCK_SAMPLES)
     if long.any():
         others = lengths[np.isfinite(values[edges])]
-        usual = np.quantile(others, 0.75, method="lower") if len(others) > 4 else 0
+        usual = np.quantile(others, 0.95, method="lower") if len(others) > 20 else 0
         long &= lengths >= _STUCK_RATIO * usual
     return np.repeat(long, lengths)
 

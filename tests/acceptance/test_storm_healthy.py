@@ -4,16 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support import shmflow
-
 
 @pytest.fixture(scope="module")
-def storm(records, tmp_path_factory):
-    folder, store = records / "storm-healthy", tmp_path_factory.mktemp("healthy") / "store"
-    assert shmflow("run", folder / "bridge.yaml", folder / "records", "--store", store).status == 0
+def storm(records, analysed):
+    folder, export = records / "storm-healthy", analysed("storm-healthy")
 
     def table(name, *on):
-        found = shmflow("export", folder / "bridge.yaml", name, "--store", store).table()
+        found = export(name)
         if not on:
             return found
         truth = pd.read_csv(folder / "truth" / f"{name}.csv")
@@ -44,3 +41,9 @@ def test_a_healthy_bridge_is_left_in_peace(storm):
     assert (verdict != "unassessed").mean() >= 0.9
     assert storm("alerts").empty
     assert storm("quality")["flags"].isna().all()
+
+
+def test_damping_after_the_first_hour(storm):
+    modes = storm("modes", "start", "mode").query("start >= '2025-09-20T01:00'")
+    assert modes["damping"].notna().mean() >= 0.75
+    assert (modes["damping"] / modes["damping_true"] - 1).abs().median() <= 0.2

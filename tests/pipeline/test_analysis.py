@@ -19,7 +19,7 @@ def bridge(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def blocks(bridge):
-    storm = Storm([0, 500, 700, 1600, 1800, 2400], [15, 15, 33, 33, 15, 15], 150.0)
+    storm = Storm([0, 600, 640, 1760, 1800, 2400], [15, 15, 33, 33, 15, 15], 150.0)
     return list(simulate(bridge, storm, START).values())
 
 
@@ -83,4 +83,4 @@ def test_one_exceedance_is_one_alert(store, bridge):
     analyse_pending(store, bridge)
     (alert,) = store.read_table(bridge.name, "alerts").query("target == 'wind:gust'").itertuples()
     assert (alert.rule, alert.level) == ("exceedance", "warning")
-    assert (alert.start.value, alert.end.value) == (WINDOWS[1], WINDOWS[3])
+    assert (alert.start.value, alert.raised.value) == (WINDOWS[1], WINDOWS[2])

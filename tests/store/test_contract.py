@@ -235,3 +235,13 @@ def test_alerts_are_replaced_since_a_time_and_never_doubled(store):
     assert frame["level"].tolist() == ["warning", "alarm", "warning"]
     store.write_alerts("b", [])
     assert store.bridges() == ["other"]
+
+
+def test_documents_are_kept_by_bridge_kind_and_name(store):
+    assert store.read_documents("a", "baseline") == {}
+    text = 'a "quote", a \\ and a\nline, é'
+    for name, content in (("2", "old"), ("1", text), ("2", "new")):
+        store.write_document("a", "baseline", name, content)
+    store.write_document("a", "setting", "1", "other")
+    assert list(store.read_documents("a", "baseline").items()) == [("1", text), ("2", "new")]
+    assert store.read_documents("b", "baseline") == {}
