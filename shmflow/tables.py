@@ -8,7 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-__all__ = ["ALERTS", "TABLES", "WINDOW_TABLES", "ColumnType", "Row", "Table", "WindowResult"]
+__all__ = [
+    "ALERTS",
+    "EVENTS",
+    "TABLES",
+    "WINDOW_TABLES",
+    "ColumnType",
+    "Row",
+    "Table",
+    "WindowResult",
+]
 
 ColumnType = Literal["time", "text", "number", "flag", "curve"]
 """A ``curve`` is a one-dimensional array of numbers, kept to single precision."""
@@ -115,7 +124,20 @@ ALERTS = Table(
     | _typed("time", "start end raised")
     | _typed("text", "message fingerprint"),
 )
+EVENTS = Table(
+    "events",
+    ("name", "fingerprint", "baseline"),
+    _typed("text", "name")
+    | _typed("time", "start end")
+    | _typed("flag", "named current")
+    | _typed("number", "peak_speed peak_gust direction limit_use windows assessed flagged alerts")
+    | _typed("text", "report stamp")
+    | _typed("number", "baseline")
+    | _typed("text", "fingerprint"),
+)
+"""A row for each revision of each wind event."""
+
 WINDOW_TABLES: Mapping[str, Table] = {
     table.name: table for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA, _HILBERT)
 }
-TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS}
+TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS, EVENTS.name: EVENTS}

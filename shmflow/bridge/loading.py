@@ -52,6 +52,8 @@ def load_bridge(path: str | Path) -> Bridge:
         fingerprint=fingerprint(spec, model),
         thermometers=thermometers,
         alerts=spec.alerts,
+        events=spec.events,
+        service=spec.service,
         signatures=signatures(spec, model),
     )
     _check_channels(document, bridge)

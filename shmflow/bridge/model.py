@@ -8,6 +8,7 @@ from shmflow.arrays import FloatArray
 from shmflow.bridge.fingerprint import Signatures
 from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_members
+from shmflow.bridge.service_schema import EventSettings, ServiceSettings
 from shmflow.buffeting import (
     AeroelasticModel,
     Response,
@@ -36,6 +37,8 @@ class Bridge:
     """Changes with anything in the bridge file or its tables that could change a result."""
     thermometers: Mapping[str, Thermometer]
     alerts: AlertRules
+    events: EventSettings
+    service: ServiceSettings
     signatures: Signatures
 
     @property

@@ -10,6 +10,7 @@ from pydantic import (
 
 from shmflow.bridge.member_schema import MemberSpec
 from shmflow.bridge.sensor_schema import AnySensor
+from shmflow.bridge.service_schema import EventSettings, ServiceSettings
 from shmflow.bridge.spec import Azimuth, Decay, Name, NotNegative, Number, Positive, Spec
 from shmflow.clock import WINDOW_SECONDS
 from shmflow.wind.field import DEFAULT_COHERENCE
@@ -108,6 +109,8 @@ class BridgeSpec(Spec):
     limits: tuple[Limit, ...] = ()
     analysis: Analysis = Analysis()
     alerts: AlertRules = AlertRules()
+    events: EventSettings = EventSettings()
+    service: ServiceSettings = ServiceSettings()
 
     @field_validator("format")
     @classmethod

@@ -37,7 +37,7 @@ def calibrate(
     if listing + (use is not None) + bool(since or until or remark) > 1:
         raise ShmflowError("give --list, --use or a period, but only one of them.")
     bridge = load_bridge(bridge_path)
-    with open_store(location) as store:
+    with open_store(location, bridge=bridge) as store:
         require_bridge(store, bridge)
         if listing:
             _say_versions(store, bridge)

@@ -49,7 +49,7 @@ StoreLocation = Annotated[
         "--store",
         metavar="STORE",
         envvar="SHMFLOW_STORE",
-        help="The folder of samples and results.",
+        help="A folder, or InfluxDB as http(s)://HOST:PORT/DATABASE.",
     ),
 ]
 Since = Annotated[

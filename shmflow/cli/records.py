@@ -46,7 +46,7 @@ def ingest(
     from shmflow.store import open_store
 
     bridge, options = load_bridge(bridge_path), _read_options(start, rate, timezone)
-    with open_store(location, create=True) as store:
+    with open_store(location, create=True, bridge=bridge) as store:
         complete = ingest_files(store, bridge, paths, options)
     raise typer.Exit(0 if complete else 1)
 
@@ -64,7 +64,7 @@ def run(
     from shmflow.store import open_store
 
     bridge, options = load_bridge(bridge_path), _read_options(start, rate, timezone)
-    with open_store(location, create=bool(paths)) as store:
+    with open_store(location, create=bool(paths), bridge=bridge) as store:
         complete = ingest_files(store, bridge, paths, options) if paths else True
         analyse(store, bridge)
     raise typer.Exit(0 if complete else 1)

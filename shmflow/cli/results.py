@@ -34,7 +34,7 @@ def export(
     if table not in TABLES:
         raise ShmflowError(f"there is no table {table!r}. Use one of: {', '.join(TABLES)}.")
     bridge = load_bridge(bridge_path)
-    with open_store(location) as store:
+    with open_store(location, bridge=bridge) as store:
         require_bridge(store, bridge)
         _warn_of_pending(store, bridge)
         rows = store.read_table(bridge.name, table, *period(since, until), fingerprint)
@@ -58,7 +58,7 @@ def report(
     if out.suffix.lower() not in (".html", ".htm") and out.exists():
         raise ShmflowError(f"{out} exists and is not a report. Give --out a name ending in .html.")
     bridge = load_bridge(bridge_path)
-    with open_store(location) as store, progress_bar("Drawing"):
+    with open_store(location, bridge=bridge) as store, progress_bar("Drawing"):
         require_bridge(store, bridge)
         _warn_of_pending(store, bridge)
         write_report(load_results(store, bridge, *period(since, until)), out)

@@ -14,7 +14,7 @@ from shmflow.store.folder import prepare_folder
 from shmflow.store.protocol import Provenance, Store, Written
 from shmflow.store.samples import SampleFiles
 from shmflow.store.schema import prepare_schema, selection
-from shmflow.tables import Row, WindowResult
+from shmflow.tables import ALERTS, EVENTS, Row, WindowResult
 
 
 class EmbeddedStore(Store):
@@ -77,7 +77,11 @@ class EmbeddedStore(Store):
 
     def write_alerts(self, bridge: str, alerts: Sequence[Row], since: int | None = None) -> None:
         with self._database.writing() as connection:
-            results.write_alerts(connection, bridge, alerts, since)
+            results.write_spans(connection, bridge, ALERTS, alerts, since)
+
+    def write_events(self, bridge: str, events: Sequence[Row]) -> None:
+        with self._database.writing() as connection:
+            results.write_spans(connection, bridge, EVENTS, events, None)
 
     def write_document(self, bridge: str, kind: str, name: str, text: str) -> None:
         with self._database.writing() as connection:

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from shmflow.bridge import Bridge
 from shmflow.errors import StoreError
 from shmflow.store.embedded import EmbeddedStore
 from shmflow.store.protocol import Store
@@ -11,8 +12,13 @@ from shmflow.store.protocol import Store
 _ADDRESS = re.compile(r"\s*(https?(?=:[/\\])|[a-z][a-z0-9+.-]+(?=://))", re.IGNORECASE)
 
 
-def open_store(location: str | Path, *, create: bool = False) -> Store:
-    """Open the store at ``location``. With ``create``, make it if it is not there yet."""
+def open_store(
+    location: str | Path, *, create: bool = False, bridge: Bridge | None = None
+) -> Store:
+    """Open the store at ``location``. With ``create``, make it if it is not there yet.
+
+    ``bridge`` tells a database where other software writes that bridge's streams.
+    """
     if address := _ADDRESS.match(str(location)):
         # Only the scheme is repeated: any other part may hold a password or a token.
         raise StoreError(

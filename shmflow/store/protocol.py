@@ -92,6 +92,9 @@ class Store(Protocol):
         An earlier one among ``alerts`` replaces the stored alert of the same key.
         """
 
+    def write_events(self, bridge: str, events: Sequence[Row]) -> None:
+        """Replace all events, whole or not at all. They are read as alerts are."""
+
     def write_document(self, bridge: str, kind: str, name: str, text: str) -> None:
         """Keep a small text, such as a baseline, in place of any of that kind and name."""
 

@@ -16,7 +16,7 @@ from shmflow.store.schema import (
     sql_name,
     stored_columns,
 )
-from shmflow.tables import ALERTS, Row, Table, WindowResult
+from shmflow.tables import ALERTS, EVENTS, WINDOW_TABLES, Row, Table, WindowResult
 
 Selection = Mapping[str, str | int]
 
@@ -44,8 +44,8 @@ def bridge_names(connection: Connection) -> list[str]:
 
 
 def write_window(connection: Connection, bridge: str, result: WindowResult) -> None:
-    if ALERTS.name in result.tables:
-        raise StoreError("alerts belong to no window. Write them with write_alerts.")
+    if {ALERTS.name, EVENTS.name} & set(result.tables):
+        raise StoreError("alerts and events belong to no window. Use write_alerts or write_events.")
     add_missing_columns(connection)
     analysis = _begin_analysis(connection, register_bridge(connection, bridge), result)
     labels = {"start": result.start, "fingerprint": result.fingerprint}
@@ -54,21 +54,22 @@ def write_window(connection: Connection, bridge: str, result: WindowResult) -> N
         _insert(connection, table, analysis, encode_rows(table, ({**r, **labels} for r in rows)))
 
 
-def write_alerts(
-    connection: Connection, bridge: str, alerts: Sequence[Row], since: int | None
+def write_spans(
+    connection: Connection, bridge: str, table: Table, spans: Sequence[Row], since: int | None
 ) -> None:
+    """Rows with a start and an end, which belong to no window: alerts or events."""
     add_missing_columns(connection)
     owner = register_bridge(connection, bridge)
-    rows = encode_rows(ALERTS, alerts)
-    delete = f"DELETE FROM {sql_name(ALERTS)} WHERE _owner = ?"
+    rows = encode_rows(table, spans)
+    delete = f"DELETE FROM {sql_name(table)} WHERE _owner = ?"
     if since is None:
         connection.execute(delete, (owner,))
     else:
         connection.execute(f"{delete} AND start >= ?", (owner, int(since)))
-        same_key = " AND ".join(f"{quoted(name)} IS ?" for name in ALERTS.key)
-        keys = [(owner, *(row[name] for name in ALERTS.key)) for row in rows]
+        same_key = " AND ".join(f"{quoted(name)} IS ?" for name in table.key)
+        keys = [(owner, *(row[name] for name in table.key)) for row in rows]
         connection.executemany(f"{delete} AND {same_key}", keys)
-    _insert(connection, ALERTS, owner, rows)
+    _insert(connection, table, owner, rows)
 
 
 def analysed_windows(connection: Connection, selection: Selection) -> dict[int, Provenance]:
@@ -88,7 +89,7 @@ def read_table(
     if not stored:
         return decode_frame(table, [])
     columns = (f"result.{quoted(name)}" if name in stored else "NULL" for name in table.columns)
-    template = _ALERT_ROWS if table.name == ALERTS.name else _WINDOW_ROWS
+    template = _WINDOW_ROWS if table.name in WINDOW_TABLES else _ALERT_ROWS
     query = template.format(columns=", ".join(columns), table=sql_name(table))
     rows = connection.execute(query, {**selection, "fingerprint": fingerprint}).fetchall()
     return decode_frame(table, rows)

@@ -7,7 +7,7 @@ from sqlite3 import Connection
 from shmflow.errors import StoreError
 from shmflow.store.database import DAMAGE_REMEDY, Database
 from shmflow.store.folder import DATABASE, is_unused
-from shmflow.tables import ALERTS, TABLES, Table
+from shmflow.tables import TABLES, WINDOW_TABLES, Table
 
 FORMAT_VERSION = 1
 """Goes up only when an older release would misread the store; not for a new table or column."""
@@ -133,7 +133,7 @@ def _missing_statements(connection: Connection) -> list[str]:
 def _create_statements(table: Table, columns: list[str]) -> list[str]:
     # Rows go when their owner does, even from tables that the release which replaces a result
     # has never heard of.
-    owner = "bridges" if table.name == ALERTS.name else "analyses"
+    owner = "analyses" if table.name in WINDOW_TABLES else "bridges"
     return [
         f"""CREATE TABLE {sql_name(table)} (
             _row INTEGER PRIMARY KEY, _owner INTEGER NOT NULL REFERENCES {owner} ON DELETE CASCADE,
