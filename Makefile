@@ -32,5 +32,10 @@ lint: $(READY)
 	.venv-wawi/bin/python -m pip install --quiet --requirement $<
 	touch $@
 
-bench: $(READY) .venv-wawi/.installed
+.venv-pyoma/.installed: benchmarks/requirements-pyoma.txt
+	$(PYTHON) -m venv .venv-pyoma
+	.venv-pyoma/bin/python -m pip install --quiet --requirement $<
+	touch $@
+
+bench: $(READY) .venv-wawi/.installed .venv-pyoma/.installed
 	@$(BIN)/python -m benchmarks

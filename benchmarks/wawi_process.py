@@ -1,20 +1,14 @@
 """wawi, kept running in an environment of its own so that its solves can alternate with ours."""
 
 import json
-import os
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from benchmarks import deck
-
-_ROOT = Path(__file__).parent.parent
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+from benchmarks.environments import launch
 
 
 @dataclass(frozen=True)
@@ -44,13 +38,8 @@ class Wawi:
 
 @contextmanager
 def running_wawi() -> Iterator[Wawi]:
-    python = _ROOT / ".venv-wawi" / "bin" / "python"
-    if not python.exists():
-        raise SystemExit(f"{python} is missing. `make bench` sets it up.")
     with subprocess.Popen(
-        [python, "-m", "benchmarks.with_wawi"],
-        cwd=_ROOT,
-        env=os.environ | _ONE_THREAD,
+        **launch("wawi"),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,

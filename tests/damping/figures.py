@@ -1,14 +1,15 @@
 """Print the figures of docs/damping.md: python -m tests.damping.figures [RECORDS]"""
 
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.damping_scores import score, trials
 from tests.damping import recorded
 from tests.damping.scenarios import SCENARIOS, SPAN
-from tests.damping.scoring import score, trials
 
 
 def milliseconds_per_mode():
@@ -29,9 +30,12 @@ def main(records=None):
     if records:
         estimates = recorded.hardanger(Path(records))
         print(*(f"{mode}: {estimates[mode]}" for mode in recorded.HARDANGER), "", sep="\n")
-        healthy = recorded.storm(Path(records) / "storm-healthy").query("window >= 6")
-        show(healthy.groupby("mode").apply(score))
-        show(score(healthy))
+        with tempfile.TemporaryDirectory() as folder:
+            healthy = recorded.monitored(Path(records) / "storm-healthy", Path(folder) / "store")
+        for truth, table in healthy.items():
+            print(f"storm-healthy against {truth}")
+            show(table.groupby("mode").apply(score))
+            show(score(table))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
-"""The shared records as observations, prepared without the product's readers or filters."""
+"""Estimates from the shared records. Only `monitored` uses the product's readers and filters."""
 
+import io
+import subprocess
+import sys
 from dataclasses import asdict
 from fractions import Fraction
 
@@ -69,3 +72,24 @@ def storm(folder):
                 | {"true_frequency": true.frequency.mean(), "true_damping": true.damping.mean()}
             )
     return pd.DataFrame(rows)
+
+
+def _shmflow(*arguments):
+    command = [sys.executable, "-m", "shmflow", *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def monitored(folder, store):
+    """The modes table after the first hour, as a user gets it, with two readings of the truth."""
+    _shmflow("run", folder / "bridge.yaml", folder / "records", "--store", store)
+    exported = _shmflow("export", folder / "bridge.yaml", "modes", "--store", store)
+    modes = pd.read_csv(io.StringIO(exported), parse_dates=["start"]).fillna({"reason": ""})
+    modes = modes[modes.start >= modes.start.min() + pd.Timedelta(hours=1)]
+    own = pd.read_csv(
+        folder / "truth/modes.csv", parse_dates=["start"], index_col=["start", "mode"]
+    )
+    hourly = own.groupby("mode").transform(lambda column: column.rolling(6).mean())
+    return {
+        name: modes.join(truth.add_prefix("true_"), on=["start", "mode"])
+        for name, truth in (("the hour's mean", hourly), ("the window's own", own))
+    }

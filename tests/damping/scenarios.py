@@ -6,10 +6,8 @@ Each takes a seed and returns the true bridge, the model to identify with, and t
 import numpy as np
 from scipy import fft
 
-from tests.damping.ambient import beam
+from benchmarks.ambient import PLACES, SPAN, beam
 
-PLACES = [0.15, 0.3, 0.45, 0.6, 0.85]
-SPAN = beam([0.14, 0.21, 0.33, 0.48], [0.02, 0.015, 0.01, 0.006], PLACES)
 SINGLE = beam([0.25], 0.008, [0.3, 0.5])
 
 

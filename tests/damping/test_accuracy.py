@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from benchmarks.damping_scores import score, trials
 from tests.damping.scenarios import SCENARIOS, SINGLE, SPAN
-from tests.damping.scoring import score, trials
 
 
 def test_a_hundred_hours_of_well_observed_modes():

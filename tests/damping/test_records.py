@@ -2,9 +2,9 @@
 
 import pytest
 
+from benchmarks.damping_scores import score
 from shmflow.damping import Reason
 from tests.damping import recorded
-from tests.damping.scoring import score
 
 # The windows of storm-faults/truth/faults.csv, counted from zero.
 LOCK_IN, FIRST_DROPPED = range(4, 9), 24

@@ -5,11 +5,11 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from benchmarks.ambient import beam
+from benchmarks.damping_scores import trials
 from shmflow.damping import Observation, Reason, identify_modes
 from shmflow.damping.sifting import first_function
-from tests.damping.ambient import beam
 from tests.damping.scenarios import SCENARIOS, SINGLE, SPAN, absent, frequency_drop, pair
-from tests.damping.scoring import trials
 
 
 def reasons(bridge, signals):

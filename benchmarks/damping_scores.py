@@ -1,11 +1,18 @@
 """Estimates beside their truth, and the figures that sum them up."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 
+from benchmarks.ambient import Bridge
 
-def trials(case, seeds):
+Case = Callable[[int], tuple[Bridge, Bridge, np.ndarray]]
+"""From a seed: the true bridge, the model to identify with, and the records."""
+
+
+def trials(case: Case, seeds: Iterable[int]) -> pd.DataFrame:
     """A row per seed and mode."""
     rows = []
     for seed in seeds:
@@ -18,7 +25,7 @@ def trials(case, seeds):
     return pd.DataFrame(rows)
 
 
-def score(table):
+def score(table: pd.DataFrame) -> pd.Series:
     """Errors are relative, and taken over the identified rows."""
     found = table[table.reason == ""]
     error = found.damping / found.true_damping - 1
