@@ -1,7 +1,8 @@
 """The results of one period, read once for every view of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -22,13 +23,40 @@ class Results:
     modes: pd.DataFrame
     quality: pd.DataFrame
     limits: pd.DataFrame
-    spectra: pd.DataFrame
     alerts: pd.DataFrame
+    read_curves: Callable[[str], pd.DataFrame]
+    """Reads a table of curves by name. They are most of a store, and findings need none."""
     start: int | None = None
     end: int | None = None
     """The period that was asked for, which the results need not fill."""
     unanalysed: tuple[int, ...] = ()
     """The windows of the period that have samples but no results."""
+
+    @cached_property
+    def spectra(self) -> pd.DataFrame:
+        return self._curves("spectra")
+
+    @cached_property
+    def hilbert(self) -> pd.DataFrame:
+        return self._curves("hilbert")
+
+    def _curves(self, name: str) -> pd.DataFrame:
+        # Windows may have been added, or made again with another model, since the rest was read.
+        rows = self.read_curves(name)
+        return rows[rows["fingerprint"] == self.fingerprints.reindex(rows["start"]).to_numpy()]
+
+    @cached_property
+    def baselines(self) -> "pd.Series[int]":
+        """The version behind each window, by its start. 0 is the model alone."""
+        rows = pd.concat([table[["start", "baseline"]] for table in (self.response, self.modes)])
+        return rows.groupby("start")["baseline"].max().fillna(0).astype(int)
+
+    @cached_property
+    def wind_doubts(self) -> pd.DataFrame:
+        """For each row of ``wind``: whether it is ``in_wake``, ``assumed`` or ``changing``."""
+        wind = self.wind
+        doubts = {"assumed": wind["assumed"] != "", "changing": ~wind["stationary"]}
+        return pd.DataFrame({"in_wake": wind["in_wake"], **doubts})
 
     @cached_property
     def fingerprints(self) -> "pd.Series[str]":
@@ -54,10 +82,11 @@ class Results:
 def load_results(
     store: Store, bridge: Bridge, start: int | None = None, end: int | None = None
 ) -> Results:
-    """Of the windows that start in [start, end)."""
+    """Of the windows that start in [start, end). Keep the store open while curves are wanted."""
     analysed = store.analysed_windows(bridge.name, start, end)
     sampled = store.sample_stamps(bridge.name, start, end)
-    names = ("wind", "response", "modes", "quality", "limits", "spectra", "alerts")
-    tables = {name: store.read_table(bridge.name, name, start, end) for name in names}
+    names = ("wind", "response", "modes", "quality", "limits", "alerts")
+    read = partial(store.read_table, bridge.name, start=start, end=end)
+    tables = {name: read(name) for name in names}
     unanalysed = tuple(window for window in sampled if window not in analysed)
-    return Results(bridge, **tables, start=start, end=end, unanalysed=unanalysed)
+    return Results(bridge, **tables, read_curves=read, start=start, end=end, unanalysed=unanalysed)

@@ -28,22 +28,37 @@ def table(name, bridge, windows, keys, **values):
     return rows.assign(**{key: empty[kind] for key, kind in columns.items() if key not in rows})
 
 
-def healthy(bridge, windows=range(36), spectra=False):
+def healthy(bridge, windows=range(36), spectra=False, modes=None):
     winds, motions = {"sensor": list(bridge.anemometers)}, {"sensor": list(bridge.motion_sensors)}
     wind = {"speed": 20.0, "gust": 27.0, "direction": 135.0, "yaw": 15.0, "inclination": 1.0}
-    rms = {"measured_rms": 0.11, "predicted_rms": 0.1, "low": 0.0625, "high": 0.16}
+    wind |= {"stationary": True}
+    rms = {"measured_rms": 0.11, "expected_rms": 0.1, "low": 0.0625, "high": 0.16}
+    # Far from the expected, as with a baseline, so that a ratio to the wrong one shows.
+    rms |= {"predicted_rms": 0.05, "baseline": 0.0}
     mode = {"frequency": 0.1, "damping": 0.02, "damping_low": 0.01, "damping_high": 0.03}
+    mode |= {"speed": 18.0, "amplitude": 0.04, "verdict": "agree", **rms}
+    mode |= {"expected_frequency": 0.101, "model_frequency": 0.11, "predicted_frequency": 0.12}
+    mode |= {"expected_damping": 0.021, "model_damping": 0.019, "predicted_damping": 0.03}
+    mode |= {"aerodynamic_damping": 0.014, "structural_damping": 0.006}
+    mode |= {"structural_damping_low": -0.004, "structural_damping_high": 0.016}
+    tracked = {"mode": bridge.structure.names[:2] if modes is None else modes}
+    empty = {name: decode_frame(TABLES[name], []) for name in ("spectra", "hilbert")}
+    curves = (
+        {"spectra": _spectra(bridge, windows), "hilbert": _hilbert(bridge, windows, tracked)}
+        if spectra
+        else empty
+    )
     limit = {"statistic": "gust", "value": 27.0, "warning": 35.0, "level": "ok"}
     return Results(
         bridge,
         wind=table("wind", bridge, windows, winds, selected=True, intensity_u=0.1, **wind),
         response=table("response", bridge, windows, motions, verdict="agree", **rms),
-        modes=table("modes", bridge, windows, {"mode": bridge.structure.names[:2]}, **mode),
+        modes=table("modes", bridge, windows, tracked, **mode),
         quality=table(
             "quality", bridge, windows, {"sensor": list(bridge.sensors)}, availability=1.0
         ),
         limits=table("limits", bridge, windows, winds, **limit),
-        spectra=_spectra(bridge, windows) if spectra else decode_frame(TABLES["spectra"], []),
+        read_curves=curves.get,
         alerts=decode_frame(TABLES["alerts"], []),
     )
 
@@ -61,8 +76,16 @@ def _spectra(bridge, windows):
     return rows.assign(frequency=[_FREQUENCIES] * len(rows), density=[density] * len(rows))
 
 
+def _hilbert(bridge, windows, modes):
+    rows = table("hilbert", bridge, windows, modes)
+    time = np.arange(2.0, 600, 10)
+    curves = {"time": time, "frequency": 0.1234 + time / 1e5, "amplitude": 1.23e-3 * time}
+    return rows.assign(**{name: [curve] * len(rows) for name, curve in curves.items()})
+
+
 def change(rows, sensors, windows, **values):
-    chosen = rows["sensor"].isin(sensors) & rows["start"].isin([time_of(one) for one in windows])
+    names = rows["mode" if "mode" in rows else "sensor"]
+    chosen = names.isin(sensors) & rows["start"].isin([time_of(one) for one in windows])
     for column, value in values.items():
         rows.loc[chosen, column] = value
 

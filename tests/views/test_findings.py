@@ -87,8 +87,8 @@ def test_episodes_are_grouped_by_time_and_cause(results):
     disagree(results, ["far_z"], range(20, 24), cause="traffic")
     assert len(saying(results, "Disagreement")) == 4
     assert saying(results, "vortex")[0].text == (
-        "Disagreement: mid_z_left and far_z read above the predicted range in 3 windows each, "
-        "2025-09-20 00:30 to 01:10 UTC, at 4 times the predicted RMS. "
+        "Disagreement: mid_z_left and far_z read above the expected range in 3 windows each, "
+        "2025-09-20 00:30 to 01:10 UTC, at 4 times the expected RMS. "
         "Probable cause: vortex lock-in. Mode V3 is locked in."
     )
     assert saying(results, "traffic")[0].level == "notice"
@@ -106,12 +106,75 @@ def test_episodes_are_grouped_by_time_and_cause(results):
 )
 def test_an_alert_is_not_repeated_and_hides_nothing_else(results, rule, target, cause):
     disagree(results, ["mid_y"], [*range(3, 9), 30, 31, 32], 3, cause)
-    disagree(results, ["far_z"], range(3, 9), 3)
+    disagree(results, ["far_z"], range(3, 6), 3)
     results = with_alerts(results, (rule, target, "warning", 5, 9, "The message."))
     assert "00:50 to 01:30 UTC. The message." in saying(results, "Warning")[0].text
-    other, later = saying(results, "Disagreement:")
+    other, later = sorted(saying(results, "Disagreement:"), key=lambda one: one.text)
     assert other.text.startswith("Disagreement: far_z read")
     assert "05:00 to 05:30" in later.text
+
+
+def test_sensors_that_disagree_together_share_an_alert(results):
+    disagree(results, ["mid_y", "far_z", "flange"], range(3, 9), 3)
+    results = with_alerts(results, ("disagreement", "mid_y", "warning", 3, 9, ""))
+    assert not saying(results, "Disagreement:")
+    disagree(results, ["gnss_y"], [5], 10)
+    disagree(results, ["mid_y"], [8], 3, "vortex")
+    assert len(saying(results, "Disagreement:")) == 2
+
+
+def test_ringing_down_belongs_to_the_vortex_alert(results):
+    disagree(results, ["far_z"], range(3, 10), 3, "vortex")
+    results = with_alerts(results, ("vortex", "V3", "warning", 3, 9, ""))
+    assert not saying(results, "Disagreement:")
+    disagree(results, ["far_z"], [10], 3, "vortex")
+    assert saying(results, "Disagreement:")
+
+
+def test_a_mode_that_stays_out_while_the_sensors_agree_is_noticed(results):
+    mode = results.modes["mode"].iloc[0]
+    change(results.modes, [mode], [3, 4], verdict="above", measured_rms=0.3)
+    assert levels(results) == {"info"}
+    change(results.modes, [mode], [5], verdict="above", measured_rms=0.3)
+    assert "at 3 times the expected" in saying(results, f"{mode} moved above")[0].text
+    assert not saying(with_alerts(results, ("damping", mode, "warning", 3, 6, "")), "Mode by mode")
+
+
+def test_a_sensor_out_of_line_is_noticed_although_it_agrees(results):
+    change(results.response, ["mid_y"], [3, 4], out_of_line=True, relative_gain=1.4)
+    assert saying(results, "mid_y (1.40 times), for 2 windows")[0].level == "notice"
+    assert not saying(with_alerts(results, ("sensor", "mid_y", "warning", 3, 5, "")), "Out of line")
+
+
+@pytest.mark.parametrize(
+    ("doubt", "words"),
+    [
+        ({"in_wake": True}, "wake"),
+        ({"assumed": "w"}, "assumed"),
+        ({"stationary": False}, "not stat"),
+    ],
+)
+def test_doubtful_wind_is_told_only_if_it_was_used(results, doubt, words):
+    change(results.wind, ["wind"], [3, 4], **doubt)
+    change(results.wind, ["wind"], [4], selected=False)
+    assert "for 1 window, 2025-09-20 00:30" in saying(results, words)[0].text
+
+
+def test_the_baseline_is_named_with_what_it_leaves_out(results):
+    covered = [name for name in results.bridge.motion_sensors if name != "flange"]
+    change(results.response, covered, range(30), baseline=2.0)
+    assert saying(results, "Baseline")[0].text == (
+        "Baseline 2 was used in 30 windows, and the model alone in 6. It does not cover flange."
+    )
+
+
+def test_every_flag_has_words_and_lost_data_is_counted(results):
+    flags = "gap range stuck spikes jump clipped jitter rate"
+    change(results.quality, ["mid_y"], [2], flags=flags, problem="Bad.")
+    change(results.quality, ["far_z"], [3], problem="Too slow.")
+    assert len(saying(results, "1 sensor-window of these could not be used")) == 8
+    assert not saying(results, "the flag")
+    assert saying(results, "far_z: Too slow.")
 
 
 def test_the_most_serious_comes_first(results):
@@ -151,9 +214,9 @@ def test_unassessed_windows_are_counted_with_their_reasons(results):
 
 
 def test_each_flag_is_named_even_a_new_one(results):
-    change(results.quality, ["mid_y"], [2, 3], flags="spikes jitter")
+    change(results.quality, ["mid_y"], [2, 3], flags="spikes hum")
     assert saying(results, "spikes in mid_y, for 2 windows, 2025-09-20 00:20 to 00:40")
-    assert saying(results, '"jitter"')
+    assert saying(results, '"hum"')
 
 
 def test_missing_windows_are_counted_to_the_end_of_the_period_asked_for(example_bridge):

@@ -21,7 +21,13 @@ def page(example_bridge, tmp_path_factory):
     change(results.response, ["plain"], [11], verdict="unassessed")
     change(results.response, ["flange"], [0], measured_rms=12e-6)
     results.modes["mode"] += MARKUP
+    results.read_curves("hilbert")["mode"] += MARKUP
     results.limits["sensor"] = MARKUP
+    change(results.response, ["flange"], [1], out_of_line=True, baseline=2.0)
+    change(results.wind, ["wind"], [2], stationary=False)
+    change(results.wind, ["wind"], [2, 3], in_wake=True, assumed="w")
+    change(results.quality, ["plain"], [0], flags="stuck", problem="It is stuck.")
+    change(results.quality, ["plain"], [1], flags="spikes")
     path = tmp_path_factory.mktemp("report") / "report.html"
     write_report(with_alerts(results, ("vortex", MARKUP, "warning", 1, None, MARKUP)), path)
     return path
@@ -65,8 +71,10 @@ def test_a_failed_write_leaves_nothing_behind(example_bridge, tmp_path):
 
 def test_72_hours_of_200_sensors_are_under_15_megabytes(example_bridge, tmp_path):
     bridge = with_sensors(example_bridge, [f"sensor_{number}" for number in range(200)])
-    results = healthy(bridge, range(432), spectra=True)
-    results.response[["measured_rms", "predicted_rms", "low", "high"]] = 0.0012345678
+    results = healthy(bridge, range(432), spectra=True, modes=list("ABCDEFGHIJKLMNOPQRST"))
+    for table in (results.response, results.modes):
+        table[["measured_rms", "expected_rms", "predicted_rms", "low", "high"]] = 0.0012345678
+        table["baseline"] = 1.0
     write_report(results, tmp_path / "report.html")
     assert (tmp_path / "report.html").stat().st_size < 15e6
 
@@ -76,7 +84,7 @@ def test_every_plot_is_drawn_with_no_complaint_and_no_request(opened, page):
         """[...document.querySelectorAll('.plot')].map((plot) =>
         [plot.id, plot.querySelectorAll('.trace path, .hm image').length])"""
     )
-    assert len(marks) == 16
+    assert len(marks) == 22
     assert [name for name, count in marks if not count] == []
     assert opened.complaints() == []
     assert opened.requests() == [page.as_uri()]
@@ -119,13 +127,55 @@ def test_a_chosen_sensor_is_shown_in_its_own_unit_and_in_utc(opened):
     assert trace(opened, "modes-damping", "Identified")["y"][0] == 2
 
 
+def test_the_expected_is_the_centre_and_the_baseline_is_named(opened):
+    select(opened, "response-sensor", 3)
+    assert trace(opened, "response-time", "Expected")["y"][0] == 1e5
+    assert trace(opened, "response-time", "Model alone")["y"][0] == 5e4
+    select(opened, "response-sensor", 2)
+    assert trace(opened, "response-time", "Model alone") is None
+    assert "Version 2, windows: 1" in opened.evaluate(f"{plot('model-baselines')}.textContent")
+
+
+def test_modes_stand_beside_their_own_hour(opened):
+    def first(name, legend):
+        found = trace(opened, name, legend)
+        return found["x"][0], found["y"][0]
+
+    assert first("modes-frequency", "Expected")[1] == 0.101
+    assert first("modes-damping", "Expected")[1] == 2.1
+    assert first("modes-rms", "Expected")[1] == 0.1
+    assert first("modes-wind", "Aerodynamic part") == (18, 1.4)
+    assert first("modes-amplitude", "Identified") == (0.04, 2)
+    assert first("modes-structural-wind", "Remainder") == (18, 0.6)
+    assert first("modes-structural-amplitude", "In the bridge file") == (0.04, 0.5)
+
+
+def test_the_hilbert_spectrum_follows_the_chosen_window_and_mode(opened):
+    select(opened, "hilbert-slot", 4)
+    select(opened, "hilbert-mode", 2)
+    (ridge,) = opened.evaluate(f"{plot('hilbert-plot')}.data")
+    assert (ridge["x"][1], ridge["y"][1]) == ("2025-09-20 01:00:12", 0.1235)
+    assert 10 ** ridge["marker"]["color"][1] == pytest.approx(0.0148)
+
+
+def test_doubtful_wind_sensors_and_data_are_marked(opened):
+    assert trace(opened, "wind-speed", "Not stationary")["x"] == ["2025-09-20 00:25:00"]
+    assert len(trace(opened, "wind-speed", "Vertical turbulence assumed")["x"]) == 2
+    assert "wake" in opened.evaluate(f"{plot('verdicts-plot')}.data[0].text[2][3]")
+    assert opened.evaluate(f"{plot('verdicts-plot')}.data[0].z[3].slice(0, 2)") == [1, 5]
+    quality = opened.evaluate(f"{plot('quality-plot')}.data[0]")
+    row = [cells[0].startswith("plain") for cells in quality["text"]].index(True)
+    assert quality["z"][row][:3] == [5, 4, 1]
+    assert "It is stuck." in quality["text"][row][0]
+
+
 def test_old_results_say_their_age(opened):
     assert "days ago" in opened.evaluate(f"{plot('freshness')}.textContent")
 
 
 def test_a_page_with_nothing_assessed_does_not_look_healthy(browser, example_bridge, tmp_path):
     results = healthy(with_sensors(example_bridge, [f"s{number}" for number in range(70)]), [0])
-    results.response[["measured_rms", "predicted_rms", "low", "high"]] = np.nan
+    results.response[["measured_rms", "expected_rms", "low", "high"]] = np.nan
     results.response["verdict"] = "unassessed"
     bare = {name: getattr(results, name).iloc[:0] for name in ("wind", "modes", "limits")}
     write_report(replace(results, **bare), tmp_path / "report.html")

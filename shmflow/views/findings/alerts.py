@@ -14,7 +14,7 @@ from shmflow.views.wording import counted, listed, moment, span
 _MOST_ALERTS = 10
 _RULES = {
     "exceedance": "limit reached by the sensor",
-    "disagreement": "disagreement with the model at",
+    "disagreement": "disagreement with the model, first at",
     "vortex": "vortex lock-in of",
     "frequency": "frequency shift of",
     "damping": "change in damping of",

@@ -4,16 +4,21 @@ import pandas as pd
 
 from shmflow.views.episodes import DISAGREEING
 from shmflow.views.findings.finding import Finding, at_most
-from shmflow.views.results import STEP, Results
-from shmflow.views.wording import counted, listed, share, span
+from shmflow.views.findings.period import occasions
+from shmflow.views.results import Results
+from shmflow.views.wording import counted, listed, share
 
-_MOST_FLAGS = 5
+_MOST_FLAGS = 7
 _MOST_REASONS = 3
 _FLAGS = {
     "gap": "samples are missing from",
     "stuck": "the value was stuck in",
     "spikes": "there were spikes in",
     "clipped": "values were clipped in",
+    "range": "values were outside the plausible range in",
+    "jump": "the level jumped in",
+    "jitter": "the clock was uneven in",
+    "rate": "the sample rate changed, or was not the stated one, in",
 }
 
 
@@ -70,12 +75,22 @@ def data_problems(results: Results) -> list[Finding]:
 
 def _data_problem(flag: str, rows: pd.DataFrame) -> str:
     what = _FLAGS.get(flag, f'the flag "{flag}" was set on')
-    first, end, windows = rows["start"].min(), rows["start"].max() + STEP, rows["start"].nunique()
-    within = "" if windows == (end - first) // STEP else "within "
-    return (
-        f"Data: {what} {listed(rows['sensor'].value_counts().index)}, "
-        f"for {counted(windows, 'window')}, {within}{span(first, end)}."
-    )
+    sensors = listed(rows["sensor"].value_counts().index)
+    text = f"Data: {what} {sensors}, {occasions(rows['start'])}."
+    if lost := int((rows["problem"] != "").sum()):
+        text += f" {counted(lost, 'sensor-window')} of these could not be used."
+    return text
+
+
+def unusable_without_flag(results: Results) -> list[Finding]:
+    """Clean data can still be of no use, as when it is sampled too slowly for the band."""
+    rows = results.quality[(results.quality["problem"] != "") & (results.quality["flags"] == "")]
+    if rows.empty:
+        return []
+    text = f"Data: {listed(rows['sensor'].unique())} could not be used, {occasions(rows['start'])}."
+    return [
+        Finding("notice", f"{text} Last, {rows['sensor'].iloc[-1]}: {rows['problem'].iloc[-1]}")
+    ]
 
 
 def limits_checked(results: Results) -> list[Finding]:

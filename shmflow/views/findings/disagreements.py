@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from shmflow.views.episodes import Episode, sort_disagreements
+from shmflow.views.episodes import Episode, during, lasting_mode_disagreements, sort_disagreements
 from shmflow.views.findings.finding import Finding, Level, at_most
+from shmflow.views.findings.period import occasions
 from shmflow.views.results import Results
 from shmflow.views.wording import counted, listed, span
 
@@ -21,7 +22,7 @@ _CAUSES = {
 
 
 def episodes_and_chance(results: Results) -> list[Finding]:
-    episodes, isolated = sort_disagreements(results.response, results.alerts)
+    episodes, isolated = sort_disagreements(results)
     episodes.sort(key=lambda episode: len(episode.rows), reverse=True)
     found = at_most(
         _MOST_EPISODES,
@@ -32,6 +33,33 @@ def episodes_and_chance(results: Results) -> list[Finding]:
         ),
     )
     return found if isolated.empty else [*found, _chance(isolated, results.response)]
+
+
+def modes_alone(results: Results) -> list[Finding]:
+    """A mode that is a small part of every sensor's motion can be off while they all agree."""
+    rows = lasting_mode_disagreements(results, _LASTING_WINDOWS)
+    if rows.empty:
+        return []
+    sides = " or ".join(sorted(rows["verdict"].unique()))
+    text = (
+        f"Mode by mode: {listed(rows['mode'].unique())} moved {sides} the expected range, "
+        f"{occasions(rows['start'])}{_size(rows['measured_rms'] / rows['expected_rms'])}."
+    )
+    return [Finding("notice", text)]
+
+
+def out_of_line(results: Results) -> list[Finding]:
+    """A wrong gain may stay inside the range, and be too brief for an alert."""
+    rows = results.response[results.response["out_of_line"]]
+    for alert in results.alerts[results.alerts["rule"] == "sensor"].to_dict("records"):
+        told = (rows["sensor"] == alert["target"]) & during(rows, alert["start"], alert["end"])
+        rows = rows[~told]
+    if rows.empty:
+        return []
+    gains = rows.groupby("sensor", sort=False)["relative_gain"].median()
+    sensors = listed(f"{name} ({gain:.2f} times)" for name, gain in gains.items())
+    text = f"Out of line with what the other sensors show: {sensors}, {occasions(rows['start'])}."
+    return [Finding("notice", text)]
 
 
 def _level(episode: Episode) -> Level:
@@ -49,7 +77,7 @@ def _describe(episode: Episode) -> str:
     windows = counted(most, "window") if fewest == most else f"{fewest:,} to {most:,} windows"
     windows += " each" if len(episode.sensors) > 1 else ""
     text = (
-        f"{listed(episode.sensors)} read {sides} the predicted range in "
+        f"{listed(episode.sensors)} read {sides} the expected range in "
         f"{windows}, {span(episode.start, episode.end)}"
         f"{_size(rows['ratio'].dropna())}."
     )
@@ -64,7 +92,7 @@ def _size(ratios: "pd.Series[float]") -> str:
     if ratios.empty:
         return ""
     least, most = (f"{x:,.0f}" if x >= 10 else f"{x:.2g}" for x in (ratios.min(), ratios.max()))
-    return f", at {least if least == most else f'{least} to {most}'} times the predicted RMS"
+    return f", at {least if least == most else f'{least} to {most}'} times the expected RMS"
 
 
 def _chance(isolated: pd.DataFrame, response: pd.DataFrame) -> Finding:

@@ -2,9 +2,18 @@
 
 import math
 
+import pandas as pd
+
 from shmflow.views.findings.finding import Finding
 from shmflow.views.results import STEP, Results
 from shmflow.views.wording import compass, counted, listed, moment, span
+
+
+def occasions(starts: "pd.Series[pd.Timestamp]") -> str:
+    """How many windows, and when: "within" a span that they do not fill."""
+    first, end, windows = starts.min(), starts.max() + STEP, starts.nunique()
+    within = "" if windows == (end - first) // STEP else "within "
+    return f"for {counted(windows, 'window')}, {within}{span(first, end)}"
 
 
 def opening(results: Results) -> Finding:
@@ -21,6 +30,8 @@ def _wind(results: Results) -> str:
     if math.isfinite(peak["direction"]):
         text += f" from the {compass(peak['direction'])} ({round(peak['direction']) % 360}°)"
     text += f" at {moment(peak['start'])}"
+    if peak["in_wake"]:
+        text += ", measured in the deck's wake"
     if wind["gust"].notna().any():
         text += f"; the highest gust was {wind['gust'].max():.1f} m/s"
     if unmeasured := len(results.windows) - len(wind):

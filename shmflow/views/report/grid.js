@@ -1,4 +1,4 @@
-// A grid of sensors by windows, with each cell in one of a few states. State 1 is the good one.
+// A grid of sensors or modes by windows, with each cell in one of a few states. State 1 is the good one.
 const ROWS_PER_PAGE = 30;
 
 function gridPages(rows) {

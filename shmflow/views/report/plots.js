@@ -11,6 +11,7 @@ const VERDICTS = [
   { name: "Unassessed", colour: GREY, symbol: "x" },
   { name: "Below", colour: PURPLE, symbol: "triangle-down" },
   { name: "Above", colour: RED, symbol: "triangle-up" },
+  { name: "In range, but out of line", colour: ORANGE, symbol: "diamond" },
 ];
 const COMPONENTS = [
   { key: "u", name: "Along (u)", colour: BLUE, symbol: "circle", dash: "solid" },
@@ -57,7 +58,17 @@ const wrapped = (text) => text.match(/\S.{0,43}(?=\s|$)|\S{1,44}/gu) ?? [];
 const lines = (...texts) => texts.flatMap(wrapped).map(plain).join("<br>");
 // The end of a name is kept, since that is where similar sensors differ.
 const shortened = (name) => (name.length > 22 ? `${name.slice(0, 10)}…${name.slice(-11)}` : name);
-const verdictLines = (sensor, slot) => [VERDICTS[sensor.codes[slot]].name, DATA.verdicts.phrases[sensor.notes[slot]]];
+const WIND_DOUBTS = [
+  { key: "in_wake", name: "In the deck's wake", colour: RED, symbol: "x-thin-open" },
+  { key: "assumed", name: "Vertical turbulence assumed", colour: PURPLE, symbol: "square-open" },
+  { key: "changing", name: "Not stationary", colour: INK, symbol: "circle-open" },
+];
+const windDoubts = (slot) => WIND_DOUBTS.filter(({ key }) => DATA.wind.used_doubts[key].includes(slot)).map(({ name }) => name.toLowerCase());
+
+function verdictLines(judged, slot, phrases = DATA.verdicts.phrases) {
+  const doubts = windDoubts(slot).join("; ");
+  return [VERDICTS[judged.codes[slot]].name, phrases[judged.notes[slot]], doubts && `Wind: ${doubts}`];
+}
 
 const axis = (title, options) => ({ title: { text: title, font: { size: 12 } }, ...options });
 const timeAxis = () => axis("Time (UTC)", { type: "date", range: [EDGES[0], EDGES.at(-1)], tickangle: 0 });
@@ -92,20 +103,20 @@ function legendRows(traces, room) {
   return sum(widths) < room ? 1 : Math.ceil(widths.length / Math.max(1, Math.floor(room / Math.max(...widths))));
 }
 
-// `describe` takes the width in pixels and gives {traces, empty, height, left, ...plotly's layout}:
-// the text for when there is no data, the height of the axes, and the room to their left.
+// `describe` takes the width in pixels and gives {traces, empty, height, left, right, ...plotly's layout}:
+// the text for when there is no data, the height of the axes, and the room beside them.
 function draw(id, describe) {
   drawn.set(id, describe);
   const element = byId(id);
-  const { traces, empty = "There is nothing to show.", height = 210, left = 72, ...layout } = describe(element.clientWidth);
+  const { traces, empty = "There is nothing to show.", height = 210, left = 72, right = 16, ...layout } = describe(element.clientWidth);
   const shown = traces.filter((trace) => trace.keep || !trace.y || trace.y.some((y, index) => y !== null && trace.x[index] !== null));
   if (!shown.length) return sayEmpty(element, empty);
   if (element.classList.contains("empty")) element.replaceChildren();
   element.classList.remove("empty");
   const frame = { gridcolor: GRID, zeroline: false, showline: true, linecolor: "#c3c9d0" };
   // Plotly's own margins can fail to settle when a legend is about to wrap.
-  const top = 28 + 20 * legendRows(shown, element.clientWidth - left - 16);
-  const margin = { l: left, r: 16, t: top, b: 62, autoexpand: false };
+  const top = 28 + 20 * legendRows(shown, element.clientWidth - left - right);
+  const margin = { l: left, r: right, t: top, b: 62, autoexpand: false };
   Plotly.react(element, shown, {
     width: element.clientWidth, height: margin.t + height + margin.b, margin,
     font: { family: getComputedStyle(element).fontFamily, size: 12, color: INK },

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from shmflow.views.report.sections import (
     elevation,
+    hilbert,
     limits,
     model,
     modes,
@@ -36,6 +37,7 @@ SECTIONS: Mapping[str, Section] = {
     "response": response,
     "spectra": spectra,
     "modes": modes,
+    "hilbert": hilbert,
     "limits": limits,
     "quality": quality,
     "model": model,

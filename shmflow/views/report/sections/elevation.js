@@ -62,9 +62,13 @@ function elevation(slot, width) {
     { name: "Anemometer", colour: "white", symbol: "star" },
     placed.filter(({ sensor }) => sensor.anemometer), labelled, () => [],
   );
+  const thermometers = markers(
+    { name: "Thermometer", colour: "white", symbol: "hexagon" },
+    placed.filter(({ sensor }) => sensor.thermometer), labelled, () => [],
+  );
   const highest = Math.max(rise(top), ...placed.map((spot) => spot.y)) + ROW;
   return {
-    traces: [leaders, ...structure, ...judged, anemometers],
+    traces: [leaders, ...structure, ...judged, anemometers, thermometers],
     height: highest + 10, left: 16,
     xaxis: axis("x along the bridge (m)", { range: [left - margin, right + margin], showgrid: false }),
     yaxis: { visible: false, range: [-10, highest], fixedrange: true },
@@ -75,7 +79,7 @@ function show() {
   const slot = Number(slider.value);
   const speed = DATA.wind.used_speed[slot];
   byId("elevation-when").textContent =
-    `${slotLabel(slot)}, ${speed === null ? "no measured wind" : `wind ${speed.toFixed(1)} m/s`}`;
+    [slotLabel(slot), speed === null ? "no measured wind" : `wind ${speed.toFixed(1)} m/s`, ...windDoubts(slot)].join(", ");
   draw("elevation-plot", (width) => elevation(slot, width));
 }
 

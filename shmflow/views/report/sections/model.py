@@ -8,4 +8,8 @@ TITLE = "Model"
 
 def content(results: Results, slots: Slots) -> Content:
     counts = results.fingerprints.value_counts()
-    return {"used": [{"fingerprint": name, "windows": int(n)} for name, n in counts.items()]}
+    baselines = results.baselines.value_counts().sort_index()
+    return {
+        "used": [{"fingerprint": name, "windows": int(n)} for name, n in counts.items()],
+        "baselines": [{"version": version, "windows": int(n)} for version, n in baselines.items()],
+    }

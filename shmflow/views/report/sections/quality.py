@@ -10,7 +10,9 @@ TITLE = "Data quality"
 
 
 def content(results: Results, slots: Slots) -> Content:
-    flags, phrases = numbered(results.quality["flags"].str.replace(" ", ", "))
+    # One list of pairs costs the page half as much as a list of each.
+    pairs = results.quality["flags"].str.replace(" ", ", ") + "|" + results.quality["problem"]
+    flags, phrases = numbered(pairs)
     # Rounded down, so that only a whole window reads 100.
     percent = np.floor(100 * results.quality["availability"].fillna(0) + 1e-9)
     quality = results.quality.assign(flag=flags, percent=percent)
@@ -22,4 +24,4 @@ def content(results: Results, slots: Slots) -> Content:
         }
         for name, rows in by_sensor(quality, results.bridge.sensors)
     ]
-    return {"sensors": sensors, "phrases": phrases}
+    return {"sensors": sensors, "phrases": [phrase.partition("|")[::2] for phrase in phrases]}

@@ -36,10 +36,19 @@ function timeline(id, traces, yaxis) {
   draw(id, () => ({ traces, yaxis, xaxis: timeAxis(), empty: "No wind was measured." }));
 }
 
+function marked(wind, { key, name, colour, symbol }) {
+  const slots = wind.doubts[key];
+  return {
+    name, x: slots.map((slot) => CENTRES[slot]), y: slots.map((slot) => wind.speed[slot]),
+    mode: "markers", marker: { color: colour, symbol, size: DOT + 5 }, hoverinfo: "skip",
+  };
+}
+
 choose("wind-anemometer", DATA.wind.anemometers, (wind) => {
   timeline("wind-speed", [
     inTime("Mean", wind.speed, "m/s", BLUE),
     inTime("Gust", wind.gust, "m/s", ORANGE, "dot"),
+    ...WIND_DOUBTS.map((doubt) => marked(wind, doubt)),
   ], axis("Speed (m/s)", { rangemode: "tozero" }));
   // Points alone: a line would sweep across the plot whenever the wind passes north.
   timeline("wind-direction", [{ ...inTime("Direction", wind.direction, "°", BLUE), mode: "markers", cliponaxis: false }],

@@ -8,9 +8,11 @@ from shmflow.views.results import Results
 
 TITLE = "Wind"
 
+_DOUBTS = ("in_wake", "assumed", "changing")
+
 
 def content(results: Results, slots: Slots) -> Content:
-    wind = results.wind
+    wind = results.wind.drop(columns=["in_wake", "assumed"]).join(results.wind_doubts)
     each = [
         _series(name, rows, slots) for name, rows in by_sensor(wind, results.bridge.anemometers)
     ]
@@ -18,6 +20,7 @@ def content(results: Results, slots: Slots) -> Content:
     return {
         "anemometers": each if len(each) == 1 else [used, *each],
         "used_speed": used["speed"],
+        "used_doubts": used["doubts"],
         "bearing": results.bridge.bearing,
     }
 
@@ -25,6 +28,7 @@ def content(results: Results, slots: Slots) -> Content:
 def _series(name: str, rows: pd.DataFrame, slots: Slots) -> Content:
     return {
         "name": name,
+        "doubts": {doubt: slots.places(rows[rows[doubt]]) for doubt in _DOUBTS},
         **slots.columns(rows, "speed gust direction yaw inclination"),
         **slots.columns(rows, "intensity_u intensity_v intensity_w", factor=100, digits=3),
     }
