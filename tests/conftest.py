@@ -5,6 +5,8 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from tests.influx import Influxd
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -29,6 +31,13 @@ def shared():
 @pytest.fixture(scope="session")
 def records(shared):
     return shared / "records"
+
+
+@pytest.fixture(scope="session")
+def influxd(tmp_path_factory):
+    """A running server. A test that stops it must start it again, or use one of its own."""
+    with Influxd(tmp_path_factory.mktemp("influxd")) as server:
+        yield server
 
 
 @pytest.hookimpl(wrapper=True)
