@@ -2,8 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import yaml
 
+from shmflow.bridge import load_bridge
 from shmflow.errors import ShmflowError
+from shmflow.examples import write_example
 from shmflow.views import write_report
 from tests.views.made_up import change, disagree, healthy, with_alerts, with_sensors
 
@@ -184,4 +187,23 @@ def test_a_page_with_nothing_assessed_does_not_look_healthy(browser, example_bri
         assert "cannot be confirmed" in browser.evaluate(f"{plot('findings')}.textContent")
         assert browser.evaluate(f"{plot('wind-rose')}.textContent") == "No wind was measured."
         assert browser.evaluate(f"{plot('verdicts-page')}.length") == 3
+        assert browser.complaints() == []
+
+
+def test_a_thermometer_and_a_propeller_are_shown_for_what_they_give(browser, tmp_path):
+    path = write_example(tmp_path / "bridge")
+    spec = yaml.safe_load(path.read_text())
+    spec["sensors"] |= {
+        "wind": {"kind": "propeller", "x": 600, "unit": "m/s", "channels": ["speed", "vane"]},
+        "air": {"kind": "temperature", "unit": "degC"},
+    }
+    path.write_text(yaml.safe_dump(spec))
+    results = healthy(load_bridge(path), [0, 1])
+    change(results.wind, ["wind"], [0, 1], inclination=np.nan, assumed="w")
+    write_report(results, tmp_path / "report.html")
+    with browser.another_tab():
+        browser.open(tmp_path / "report.html")
+        assert "bridge file: air." in browser.evaluate(f"{plot('elevation')}.textContent")
+        assert trace(browser, "wind-angles", "Inclination") is None
+        assert trace(browser, "wind-turbulence", "Up (w)") is None
         assert browser.complaints() == []

@@ -62,13 +62,9 @@ function elevation(slot, width) {
     { name: "Anemometer", colour: "white", symbol: "star" },
     placed.filter(({ sensor }) => sensor.anemometer), labelled, () => [],
   );
-  const thermometers = markers(
-    { name: "Thermometer", colour: "white", symbol: "hexagon" },
-    placed.filter(({ sensor }) => sensor.thermometer), labelled, () => [],
-  );
   const highest = Math.max(rise(top), ...placed.map((spot) => spot.y)) + ROW;
   return {
-    traces: [leaders, ...structure, ...judged, anemometers, thermometers],
+    traces: [leaders, ...structure, ...judged, anemometers],
     height: highest + 10, left: 16,
     xaxis: axis("x along the bridge (m)", { range: [left - margin, right + margin], showgrid: false }),
     yaxis: { visible: false, range: [-10, highest], fixedrange: true },

@@ -21,7 +21,6 @@ def content(results: Results, slots: Slots) -> Content:
             "name": name,
             "kind": sensor.kind,
             "anemometer": name in bridge.anemometers,
-            "thermometer": sensor.quantity == "temperature",
             "x": sensor.position[0],
             "z": sensor.position[2],
         }

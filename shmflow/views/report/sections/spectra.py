@@ -13,7 +13,7 @@ TITLE = "Spectra"
 _MOTION = ("measured", "predicted")
 _WIND = ("u", "v", "w", "fit_u", "fit_v", "fit_w")
 # A point takes about eight bytes of the page.
-_MOST_MOTION_POINTS = 200_000
+_MOST_MOTION_POINTS = 120_000
 _MOST_WIND_POINTS = 50_000
 
 
