@@ -10,7 +10,7 @@ from shmflow.views.results import Results
 TITLE = "Hilbert spectrum"
 
 # A point takes about fifteen bytes of the page.
-_MOST_POINTS = 50_000
+_MOST_POINTS = 30_000
 
 
 def content(results: Results, slots: Slots) -> Content:
