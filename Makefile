@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test lint bench study
 
 install: $(READY)
 
@@ -39,3 +39,6 @@ lint: $(READY)
 
 bench: $(READY) .venv-wawi/.installed .venv-pyoma/.installed
 	@$(BIN)/python -m benchmarks
+
+study: $(READY)
+	@$(BIN)/python -m benchmarks.verdicts
