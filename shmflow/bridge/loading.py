@@ -1,5 +1,6 @@
 """Load a bridge file, checking its parts against each other."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from shmflow.bridge.document import Document, read_document, suggestion
@@ -10,6 +11,7 @@ from shmflow.bridge.schema import BridgeSpec
 from shmflow.bridge.sections import build_section
 from shmflow.bridge.sensor_schema import PropellerSpec, SonicSpec, ThermometerSpec
 from shmflow.bridge.sensors import build_anemometer, build_motion_sensor, build_thermometer
+from shmflow.bridge.stream_schema import Stream
 from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import ModalModel
 
@@ -59,7 +61,42 @@ def load_bridge(path: str | Path) -> Bridge:
     _check_channels(document, bridge)
     _check_limits(document, bridge)
     _check_profile(document, bridge)
-    return bridge
+    _check_streams(document, spec.streams, bridge.channels)
+    return replace(bridge, streams=_complete_streams(document, spec.streams, bridge.channels))
+
+
+def _check_streams(
+    document: Document, streams: tuple[Stream, ...], channels: tuple[str, ...]
+) -> None:
+    holders: dict[str, int] = {}
+    for index, stream in enumerate(streams):
+        readers: dict[str, str] = {}
+        for channel, source in stream.channels.items():
+            key = ("streams", index, "channels", channel)
+            if channel not in channels:
+                problem = f"no sensor reads {channel!r}. {suggestion(channel, channels)}"
+                raise document.fault(key, problem)
+            if holders.setdefault(channel, index) != index:
+                problem = f"it is already in streams[{holders[channel]}]. Keep one"
+                raise document.fault(key, problem)
+            if readers.setdefault(source, channel) != channel:
+                problem = f"{source!r} is already read as {readers[source]}. Name another"
+                raise document.fault(key, problem)
+
+
+def _complete_streams(
+    document: Document, streams: tuple[Stream, ...], channels: tuple[str, ...]
+) -> tuple[Stream, ...]:
+    """A stream that names no channels takes those that no other names."""
+    left = {name: name for name in channels if not any(name in one.channels for one in streams)}
+    complete = list(streams)
+    for index, stream in enumerate(streams):
+        if not stream.channels:
+            if not left:
+                problem = "no channel is left for it. List each stream's channels"
+                raise document.fault(("streams", index), problem)
+            complete[index], left = stream.model_copy(update={"channels": left}), {}
+    return tuple(complete)
 
 
 def _check_modes(document: Document, spec: BridgeSpec, structure: ModalModel) -> None:

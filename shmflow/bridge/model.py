@@ -9,6 +9,7 @@ from shmflow.bridge.fingerprint import Signatures
 from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_members
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
+from shmflow.bridge.stream_schema import Stream
 from shmflow.buffeting import (
     AeroelasticModel,
     Response,
@@ -40,6 +41,8 @@ class Bridge:
     events: EventSettings
     service: ServiceSettings
     signatures: Signatures
+    streams: Sequence[Stream] = ()
+    """Where other software writes channels in InfluxDB. Each names all of its channels."""
 
     @property
     def structure(self) -> ModalModel:

@@ -12,6 +12,7 @@ from shmflow.bridge.member_schema import MemberSpec
 from shmflow.bridge.sensor_schema import AnySensor
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
 from shmflow.bridge.spec import Azimuth, Decay, Name, NotNegative, Number, Positive, Spec
+from shmflow.bridge.stream_schema import Stream
 from shmflow.clock import WINDOW_SECONDS
 from shmflow.wind.field import DEFAULT_COHERENCE
 
@@ -111,6 +112,7 @@ class BridgeSpec(Spec):
     alerts: AlertRules = AlertRules()
     events: EventSettings = EventSettings()
     service: ServiceSettings = ServiceSettings()
+    streams: tuple[Stream, ...] = ()
 
     @field_validator("format")
     @classmethod

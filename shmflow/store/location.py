@@ -20,10 +20,15 @@ def open_store(
     ``bridge`` tells a database where other software writes that bridge's streams.
     """
     if address := _ADDRESS.match(str(location)):
+        if address[1].lower() in ("http", "https"):
+            # Its client takes long to import, which a store in a folder should not pay for.
+            from shmflow.store.influx import InfluxStore
+
+            return InfluxStore(str(location), create=create, bridge=bridge)
         # Only the scheme is repeated: any other part may hold a password or a token.
         raise StoreError(
-            f"a store at an address ({address[1]}://...) is not supported in this release. "
-            "Give a folder instead."
+            f"a store at {address[1]}://... is not supported. "
+            "Give a folder, or InfluxDB as http(s)://HOST:PORT/DATABASE."
         )
     if not str(location).strip():
         raise StoreError("the store's location is empty. Give a folder.")

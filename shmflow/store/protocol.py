@@ -6,8 +6,16 @@ from typing import Protocol, Self
 
 import pandas as pd
 
+from shmflow.errors import StoreError
 from shmflow.signals.series import Block, Series
 from shmflow.tables import Row, WindowResult
+
+
+class StoreUnavailableError(StoreError):
+    """The store cannot answer now, and trying later may help.
+
+    A write that ends in this may yet have happened, whole. It is safe to repeat.
+    """
 
 
 @dataclass(frozen=True)

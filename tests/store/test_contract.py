@@ -5,13 +5,13 @@ import uuid
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from shmflow.clock import SECOND, WINDOW, parse_time
 from shmflow.errors import StoreError
 from shmflow.signals.series import Block
-from shmflow.store import Provenance, Written
+from shmflow.store import EmbeddedStore, Provenance, Written
 from shmflow.tables import TABLES, WINDOW_TABLES, WindowResult
 
 T0 = parse_time("2025-09-20T00:00:00Z")
@@ -92,8 +92,23 @@ def test_a_malformed_block_is_refused(store, bad):
         store.write_samples("b", bad)
 
 
+def test_an_infinite_sample_is_kept_or_else_refused_with_its_whole_block(store):
+    infinite = block([0, 600], a=[1, np.inf])
+    if isinstance(store, EmbeddedStore):
+        store.write_samples("b", infinite)
+        assert samples(store, "a") == [(0, 1), (600, np.inf)]
+    else:
+        with pytest.raises(StoreError, match="infinite sample of 'a' at 2025-09-20T00:10:00Z"):
+            store.write_samples("b", infinite)
+        assert samples(store, "a") == []
+
+
+finite = st.floats(allow_nan=False, allow_infinity=False)
+
+
 @sharing_the_store
-@given(st.dictionaries(st.integers(-WINDOW, WINDOW), st.floats(allow_nan=False), min_size=1))
+@given(st.dictionaries(st.integers(-WINDOW, WINDOW), finite, min_size=1))
+@example(dict(enumerate([-0.0, 5e-324, 1.7976931348623157e308, 2.0**63, 1.2345678e19, -1e20, 0.1])))
 def test_samples_are_kept_bit_for_bit(store, given_samples):
     bridge = uuid.uuid4().hex
     times, values = np.array(list(given_samples)), np.array(list(given_samples.values()))
@@ -132,6 +147,7 @@ def test_content_and_stamps_do_not_depend_on_batching(store, batches):
 
 def test_names_are_any_text(store):
     names = ["../up", "a'; DROP TABLE x;--", "青馬", "time", "c0", "a.b", "A", "a", "", "x" * 400]
+    names += ["a b,c=d", "end\\", "two\nlines", '"', "%", "%25", "%s", "bridge", "#", " ", "$x"]
     for number, bridge in enumerate(names):
         channels = {name: np.array([100.0 * number + i]) for i, name in enumerate(names)}
         store.write_samples(bridge, Block(np.array([T0]), channels))

@@ -3,7 +3,6 @@
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,10 +39,9 @@ def test_other_files_are_not_taken_for_a_store(tmp_path, create):
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
 
 
-@pytest.mark.parametrize("kind", [str, Path])
-def test_an_address_is_refused_without_its_secrets(kind):
-    with pytest.raises(StoreError, match="not supported in this release") as caught:
-        open_store(kind("https://me:hunter2@db.invalid:8086/shm?p=hunter2"), create=True)
+def test_an_unknown_kind_of_address_is_refused_without_its_secrets():
+    with pytest.raises(StoreError, match="not supported") as caught:
+        open_store("postgres://me:hunter2@db.invalid/shm?p=hunter2", create=True)
     assert "hunter2" not in str(caught.value)
 
 
