@@ -11,7 +11,18 @@ from typing import Annotated, NoReturn
 import typer
 
 from shmflow import __version__
-from shmflow.cli import calibration, demo, flutter, model, prediction, records, results
+from shmflow.cli import (
+    calibration,
+    demo,
+    flutter,
+    model,
+    prediction,
+    records,
+    reprocessing,
+    results,
+    service,
+    status,
+)
 from shmflow.cli.console import note
 from shmflow.errors import ShmflowError
 
@@ -20,6 +31,7 @@ __all__ = ["main"]
 _COMMANDS = {
     "Get started": (demo.demo, model.init, model.check),
     "Monitor": (records.run, records.ingest, calibration.calibrate, results.report, results.export),
+    "Run the service": (service.serve, status.status, reprocessing.reprocess, service.replay),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 

@@ -10,6 +10,7 @@ from shmflow.clock import parse_time
 from shmflow.errors import ShmflowError
 
 DEFAULT_STORE = "shmflow-store"
+DEFAULT_REPORTS = "shmflow-reports"
 
 
 def finite(value: Any) -> Any:
@@ -70,4 +71,9 @@ Inclination = Annotated[
 ]
 StaticTwist = Annotated[
     bool, typer.Option("--static-twist", help="Add the mean twist to the angle of attack.")
+]
+Reports = Annotated[str, typer.Option(metavar="FOLDER", help="For the reports of events.")]
+Workers = Annotated[int, typer.Option(min=1, max=256, help="Processes to spread a backlog over.")]
+Dask = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to spread it over instead.")
 ]

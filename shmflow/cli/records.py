@@ -9,13 +9,15 @@ import typer
 
 from shmflow.cli.calibration import warn_of_unused_baseline
 from shmflow.cli.console import counted, note, progress_bar, say
-from shmflow.cli.options import DEFAULT_STORE, BridgePath, StoreLocation
+from shmflow.cli.options import DEFAULT_STORE, BridgePath, Dask, StoreLocation, Workers
+from shmflow.cli.reprocessing import spreading
 from shmflow.cli.results import require_bridge
 from shmflow.clock import WINDOW, format_time, parse_time, parse_timezone
 
 if TYPE_CHECKING:
     from shmflow.bridge import Bridge
     from shmflow.pipeline import FileReport
+    from shmflow.pipeline.analysis import Spread
     from shmflow.readers import ReadOptions
     from shmflow.store import Store
 
@@ -45,7 +47,7 @@ def ingest(
     from shmflow.bridge import load_bridge
     from shmflow.store import open_store
 
-    bridge, options = load_bridge(bridge_path), _read_options(start, rate, timezone)
+    bridge, options = load_bridge(bridge_path), read_options(start, rate, timezone)
     with open_store(location, create=True, bridge=bridge) as store:
         complete = ingest_files(store, bridge, paths, options)
     raise typer.Exit(0 if complete else 1)
@@ -58,19 +60,22 @@ def run(
     start: Start = None,
     rate: Rate = None,
     timezone: Timezone = None,
+    workers: Workers = 1,
+    dask: Dask = None,
 ) -> None:
     """Ingest any files, then analyse every window that is pending."""
     from shmflow.bridge import load_bridge
+    from shmflow.pipeline import Site
     from shmflow.store import open_store
 
-    bridge, options = load_bridge(bridge_path), _read_options(start, rate, timezone)
+    bridge, options = load_bridge(bridge_path), read_options(start, rate, timezone)
     with open_store(location, create=bool(paths), bridge=bridge) as store:
         complete = ingest_files(store, bridge, paths, options) if paths else True
-        analyse(store, bridge)
+        analyse(store, bridge, spreading(Site.of(bridge_path, location), workers, dask))
     raise typer.Exit(0 if complete else 1)
 
 
-def _read_options(start: str | None, rate: float | None, timezone: str | None) -> "ReadOptions":
+def read_options(start: str | None, rate: float | None, timezone: str | None) -> "ReadOptions":
     from shmflow.readers import ReadOptions
 
     zone = None if timezone is None else parse_timezone(timezone)
@@ -108,7 +113,7 @@ def _describe(report: "FileReport") -> None:
         note(f"{report.path}: {remark}")
 
 
-def analyse(store: "Store", bridge: "Bridge") -> None:
+def analyse(store: "Store", bridge: "Bridge", spread: "Spread | None" = None) -> None:
     """Analyse what is pending, and say what was found in it."""
     from shmflow.pipeline import analyse_pending
     from shmflow.views import findings, load_results
@@ -116,7 +121,7 @@ def analyse(store: "Store", bridge: "Bridge") -> None:
     require_bridge(store, bridge)
     warn_of_unused_baseline(store, bridge)
     with progress_bar("Analysing") as progress:
-        done = analyse_pending(store, bridge, progress)
+        done = analyse_pending(store, bridge, progress, spread=spread)
     if not done:
         note("Every window is up to date.")
         return

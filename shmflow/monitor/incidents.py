@@ -9,7 +9,7 @@ from shmflow.bridge import Persistence
 from shmflow.clock import WINDOW
 
 # Bad windows this far apart do not add up to one incident, even with nothing known between them.
-_MEMORY = 18 * WINDOW
+MEMORY = 18 * WINDOW
 
 
 class State(IntEnum):
@@ -57,7 +57,7 @@ def find_incidents(states: Iterable[tuple[int, int]], rule: Persistence) -> list
         bad = [
             time
             for time, one in recent
-            if one == State.BAD and start - time <= _MEMORY + rule.within * WINDOW
+            if one == State.BAD and start - time <= MEMORY + rule.within * WINDOW
         ]
         if len(bad) >= rule.raise_after:
             incidents.append(Incident(bad, raised=start, last=start))

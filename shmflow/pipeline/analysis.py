@@ -1,86 +1,113 @@
 """Find the windows that are owed, analyse them and store the results."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
 from shmflow.bridge import Bridge
 from shmflow.clock import WINDOW
 from shmflow.monitor import Baseline, WindowObservation, assess_window, observe_window
-from shmflow.monitor.alerts import SOURCES, find_alerts
 from shmflow.monitor.identification import WINDOWS_PER_IDENTIFICATION
 from shmflow.monitor.window import METHOD
+from shmflow.pipeline.alerting import update_alerts
 from shmflow.pipeline.baselines import chosen_baseline
 from shmflow.store import Provenance, Store
 from shmflow.tables import WindowResult
 
+Progress = Callable[[int, int], None]
 
-def pending_windows(store: Store, bridge: Bridge) -> list[int]:
+_HOUR_BEFORE = (WINDOWS_PER_IDENTIFICATION - 1) * WINDOW
+
+
+@dataclass(frozen=True)
+class Owed:
+    """A window that needs analysing."""
+
+    start: int
+    hour: tuple[int, ...]
+    """The windows with samples that its results rest on, itself last."""
+    stamp: str
+
+
+Spread = Callable[[Bridge, int, Sequence[Owed]], Iterable[int]]
+"""Analyses windows elsewhere, on a baseline of the given version, and counts them as they finish."""
+
+
+def pending_windows(
+    store: Store, bridge: Bridge, start: int | None = None, end: int | None = None
+) -> list[int]:
     """The windows with no results for this model and the samples now stored, oldest first."""
     baseline = chosen_baseline(store, bridge).applied_to(bridge)
-    return list(_owed(store, bridge, baseline, store.sample_stamps(bridge.name)))
+    return [one.start for one in _owed(store, bridge, baseline, start, end)]
 
 
 def analyse_pending(
-    store: Store, bridge: Bridge, progress: Callable[[int, int], None] | None = None
+    store: Store,
+    bridge: Bridge,
+    progress: Progress | None = None,
+    *,
+    start: int | None = None,
+    end: int | None = None,
+    spread: Spread | None = None,
 ) -> list[int]:
-    """Analyse every pending window, bring the alerts up to date, and return the windows done.
+    """Analyse the pending windows of [start, end), update the alerts, and return those done.
 
-    Each window is stored as it is finished, so an interrupted run resumes where it stopped.
+    Each window is stored as it is finished, so an interrupted run resumes where it stopped. A stamp
+    is taken before its samples are read, so any that arrive meanwhile leave the window owed.
     """
-    stamps = store.sample_stamps(bridge.name)
     baseline = chosen_baseline(store, bridge).applied_to(bridge)
-    owed = _owed(store, bridge, baseline, stamps)
+    owed, done = _owed(store, bridge, baseline, start, end), 0
+    counts = (
+        spread(bridge, baseline.version, owed)
+        if spread and owed
+        else analyse(store, bridge, baseline, owed)
+    )
+    for count in counts:
+        done += count
+        if progress:
+            progress(done, len(owed))
+    update_alerts(store, bridge, start)
+    return [one.start for one in owed]
+
+
+def analyse(
+    store: Store, bridge: Bridge, baseline: Baseline, owed: Sequence[Owed]
+) -> Iterator[int]:
+    """Analyse and store these windows in order, giving 1 for each."""
+    hour: dict[int, WindowObservation] = {}
     # The matrices are small. More threads are slower, and would make results vary in rounding.
     with threadpool_limits(1):
-        for done, result in enumerate(_results(store, bridge, baseline, owed, stamps), start=1):
-            store.write_window(bridge.name, result)
-            if progress:
-                progress(done, len(owed))
-    tables = {name: store.read_table(bridge.name, name) for name in SOURCES}
-    store.write_alerts(bridge.name, find_alerts(bridge, tables))
-    return list(owed)
-
-
-def _hour_ending_with(start: int, stamps: Mapping[int, str]) -> list[int]:
-    first = start - (WINDOWS_PER_IDENTIFICATION - 1) * WINDOW
-    return [window for window in range(first, start + 1, WINDOW) if window in stamps]
+        for one in owed:
+            hour = {
+                start: hour.get(start) or _observe(store, bridge, baseline, start)
+                for start in one.hour
+            }
+            tables = assess_window(bridge, list(hour.values()))
+            store.write_window(
+                bridge.name, WindowResult(one.start, bridge.fingerprint, one.stamp, tables)
+            )
+            yield 1
 
 
 def _owed(
-    store: Store, bridge: Bridge, baseline: Baseline, stamps: Mapping[int, str]
-) -> dict[int, str]:
-    """Each pending window, with a stamp of the whole hour of samples that its results rest on."""
-    analysed = store.analysed_windows(bridge.name)
-    owed = {}
-    for start in stamps:
-        sources = [
-            METHOD,
-            baseline.version,
-            *((window, stamps[window]) for window in _hour_ending_with(start, stamps)),
-        ]
-        stamp = hashlib.sha256(repr(sources).encode()).hexdigest()[:16]
-        if analysed.get(start) != Provenance(bridge.fingerprint, stamp):
-            owed[start] = stamp
-    return owed
+    store: Store, bridge: Bridge, baseline: Baseline, start: int | None, end: int | None
+) -> list[Owed]:
+    stamps = store.sample_stamps(bridge.name, None if start is None else start - _HOUR_BEFORE, end)
+    analysed = store.analysed_windows(bridge.name, start, end)
+    windows = [_stamped(one, stamps, baseline) for one in stamps if start is None or one >= start]
+    return [
+        one
+        for one in windows
+        if analysed.get(one.start) != Provenance(bridge.fingerprint, one.stamp)
+    ]
 
 
-def _results(
-    store: Store,
-    bridge: Bridge,
-    baseline: Baseline,
-    owed: Mapping[int, str],
-    stamps: Mapping[int, str],
-) -> Iterator[WindowResult]:
-    hour: dict[int, WindowObservation] = {}
-    for start, stamp in owed.items():
-        hour = {
-            window: hour.get(window) or _observe(store, bridge, baseline, window)
-            for window in _hour_ending_with(start, stamps)
-        }
-        tables = assess_window(bridge, list(hour.values()))
-        yield WindowResult(start, bridge.fingerprint, stamp, tables)
+def _stamped(start: int, stamps: Mapping[int, str], baseline: Baseline) -> Owed:
+    hour = tuple(one for one in range(start - _HOUR_BEFORE, start + 1, WINDOW) if one in stamps)
+    sources = [METHOD, baseline.version, *((window, stamps[window]) for window in hour)]
+    return Owed(start, hour, hashlib.sha256(repr(sources).encode()).hexdigest()[:16])
 
 
 def _observe(store: Store, bridge: Bridge, baseline: Baseline, start: int) -> WindowObservation:

@@ -1,0 +1,63 @@
+"""What cannot wait for a window to close: peaks against the limits, and silent feeds."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from shmflow.bridge import Bridge
+from shmflow.clock import SECOND, format_time
+from shmflow.monitor.limits import level_of
+from shmflow.monitor.motion import measure_motion
+from shmflow.monitor.recording import record
+from shmflow.signals import Series
+from shmflow.tables import Row
+from shmflow.wind import gust_speed
+
+EVERY_FEED = "all"
+
+# A spike is only known by the samples after it.
+_NEWEST_LEFT_OUT = 5
+
+
+def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -> list[Row]:
+    """Rows of the limits table for peaks and gusts that a window has already passed."""
+    settled = {
+        name: Series(one.times[:-_NEWEST_LEFT_OUT], one.values[:-_NEWEST_LEFT_OUT])
+        for name, one in samples.items()
+    }
+    rows: list[Row] = []
+    for limit in (one for one in bridge.limits if one.statistic not in ("rms", "speed")):
+        recording = record(bridge.sensors[limit.sensor], settled, start, bridge.band)
+        if limit.statistic == "gust":
+            value = gust_speed(recording.values, recording.rate) if recording.traces else np.nan
+        else:
+            motion = measure_motion(bridge.motion_sensors[limit.sensor], recording, bridge.band)
+            value = getattr(motion, limit.statistic)
+        if (level := level_of(value, limit)) in ("warning", "alarm"):
+            cells = {"value": value, "level": level, "fingerprint": bridge.fingerprint}
+            rows.append(limit.model_dump() | cells | {"start": start})
+    return rows
+
+
+def silent_feeds(bridge: Bridge, samples: Mapping[str, Series], now: int) -> dict[str, str]:
+    """By kind of sensor, or ``EVERY_FEED``: a sentence for each that has sent nothing of late.
+
+    One silent sensor among others of its kind is left to the ``sensor`` rule. Thermometers may
+    log seldom, and are left out.
+    """
+    minutes, newest = bridge.service.stale_minutes, dict[str, int]()
+    for sensor in (*bridge.anemometers.values(), *bridge.motion_sensors.values()):
+        times = [int(samples[name].times[-1]) for name in sensor.channels if len(samples[name])]
+        newest[sensor.kind] = max([newest.get(sensor.kind, 0), *times])
+    silent = {kind: time for kind, time in newest.items() if now - time > minutes * 60 * SECOND}
+    if silent and len(silent) == len(newest):
+        silent = {EVERY_FEED: max(silent.values())}
+    return {
+        kind: f"No {'' if kind == EVERY_FEED else kind + ' '}data has arrived "
+        + (
+            f"since {format_time(time - time % SECOND)}."
+            if time
+            else f"for over {minutes:g} minutes."
+        )
+        for kind, time in silent.items()
+    }

@@ -1,0 +1,134 @@
+"""Keep the alerts table up to date. It is a function of the results, so it can always be redone."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from shmflow.bridge import Bridge
+from shmflow.clock import WINDOW
+from shmflow.monitor.alerts import SOURCES, find_alerts
+from shmflow.monitor.incidents import MEMORY
+from shmflow.pipeline.locks import lock
+from shmflow.store import Store
+from shmflow.store.cells import decode_frame
+from shmflow.tables import TABLES, Row
+
+SERVICE = "service"
+"""The kind of the documents that the live service keeps."""
+
+_PEAKS = "peaks"
+
+
+def update_alerts(store: Store, bridge: Bridge, changed_from: int | None = None) -> None:
+    """After results from that time on may have changed; None for all."""
+    with lock("alerts", bridge.name):
+        _rewrite(store, bridge, changed_from, SOURCES)
+
+
+def record_watch(
+    store: Store,
+    bridge: Bridge,
+    peaks: Mapping[int, Sequence[Row]],
+    silent: Mapping[str, str],
+    now: int,
+) -> None:
+    """Take in the limits passed in windows that were looked at early, and the silent feeds.
+
+    Those rows are kept until their window is analysed, so that both paths see one incident.
+    """
+    with lock("alerts", bridge.name):
+        before = _early_peaks(store, bridge)
+        earliest = min((row["start"] for row in before), default=now)
+        analysed = store.analysed_windows(bridge.name, earliest) if before else {}
+        kept = [row for row in before if row["start"] not in peaks and row["start"] not in analysed]
+        after = [*kept, *(row for rows in peaks.values() for row in rows)]
+        if after != before:
+            store.write_document(bridge.name, SERVICE, _PEAKS, json.dumps(after))
+        if before or after:
+            _rewrite(store, bridge, min(row["start"] for row in before + after), ("limits",))
+        _update_stale(store, bridge, silent, now)
+
+
+def alert_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """With times as integers, and None for an end that has not come."""
+    return [
+        {
+            str(name): None if one is pd.NaT else getattr(one, "value", one)
+            for name, one in row.items()
+        }
+        for row in frame.to_dict("records")
+    ]
+
+
+def _rewrite(
+    store: Store, bridge: Bridge, changed_from: int | None, sources: Sequence[str]
+) -> None:
+    """With only the limits as a source, only the exceedances are redone."""
+
+    def redone(alert: Row) -> bool:
+        return alert["rule"] != "stale" if sources == SOURCES else alert["rule"] == "exceedance"
+
+    stored = alert_rows(store.read_table(bridge.name, "alerts"))
+    since = (
+        None
+        if changed_from is None
+        else _quiet_time(bridge, [*filter(redone, stored)], changed_from)
+    )
+    tables = {
+        name: store.read_table(bridge.name, name, since)
+        if name in sources
+        else decode_frame(TABLES[name], [])
+        for name in SOURCES
+    }
+    tables["limits"] = _with_early_peaks(tables["limits"], _early_peaks(store, bridge), since)
+    later = [alert for alert in stored if since is None or alert["start"] >= since]
+    alerts = [*find_alerts(bridge, tables), *(alert for alert in later if not redone(alert))]
+    store.write_alerts(
+        bridge.name, sorted(alerts, key=lambda one: (one["start"], one["rule"])), since
+    )
+
+
+def _quiet_time(bridge: Bridge, alerts: Sequence[Row], changed_from: int) -> int:
+    """A time from which the rules, started afresh, come to what they would from the beginning."""
+    margin = MEMORY + WINDOW * max(max(rule.within, rule.clear_after) for _, rule in bridge.alerts)
+    since = changed_from - margin
+    for alert in sorted(alerts, key=lambda one: -(one["end"] or 2**63)):
+        if alert["end"] is None or alert["end"] + margin > since:
+            since = min(since, alert["start"])
+    return since
+
+
+def _early_peaks(store: Store, bridge: Bridge) -> list[Row]:
+    return json.loads(store.read_documents(bridge.name, SERVICE).get(_PEAKS, "[]"))
+
+
+def _with_early_peaks(
+    limits: pd.DataFrame, peaks: Sequence[Row], since: int | None
+) -> pd.DataFrame:
+    peaks = [row for row in peaks if since is None or row["start"] >= since]
+    if not peaks:
+        return limits
+    early = decode_frame(
+        TABLES["limits"], [[row[name] for name in limits.columns] for row in peaks]
+    )
+    both = pd.concat([limits, early]).sort_values("value", ascending=False, kind="stable")
+    both = both.drop_duplicates(["start", "sensor", "statistic"])
+    return both.sort_values("start", kind="stable").reset_index(drop=True)
+
+
+def _update_stale(store: Store, bridge: Bridge, silent: Mapping[str, str], now: int) -> None:
+    current = alert_rows(store.read_table(bridge.name, "alerts", now))
+    still_open = {
+        one["target"]: one for one in current if one["rule"] == "stale" and one["end"] is None
+    }
+    changed = [one | {"end": now} for target, one in still_open.items() if target not in silent]
+    changed += [
+        {"rule": "stale", "target": target, "level": "warning", "start": now, "raised": now}
+        | {"message": message, "fingerprint": bridge.fingerprint}
+        for target, message in silent.items()
+        if target not in still_open
+    ]
+    if changed:
+        store.write_alerts(bridge.name, changed, since=2**63 - 1)

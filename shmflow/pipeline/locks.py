@@ -1,0 +1,22 @@
+"""Locks between the processes of one machine. The system frees one whose holder dies."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock
+
+
+def state_folder() -> Path:
+    """For locks and the local Prefect server: ``$SHMFLOW_HOME``, or ``~/.shmflow``."""
+    folder = Path(os.environ.get("SHMFLOW_HOME") or Path.home() / ".shmflow")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def state_file(purpose: str, *names: str) -> Path:
+    return state_folder() / f"{purpose}-{hashlib.sha256(repr(names).encode()).hexdigest()[:16]}"
+
+
+def lock(purpose: str, *names: str) -> BaseFileLock:
+    return FileLock(state_file(purpose, *names).with_suffix(".lock"))

@@ -1,0 +1,239 @@
+"""The outbox: what has been told of each alert, and what is still to be delivered.
+
+It is one document, written whole, so an alert is never marked as told without its notice being
+queued. A notice leaves the queue only after every channel has accepted it.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pydantic import BaseModel, Field
+
+from shmflow.bridge import Bridge
+from shmflow.clock import SECOND, WINDOW, format_time
+from shmflow.monitor.watch import EVERY_FEED
+from shmflow.monitor.window import METHOD
+from shmflow.notify import Channel, DeliveryError, Notice
+from shmflow.notify.notice import Event
+from shmflow.pipeline.alerting import SERVICE, alert_rows
+from shmflow.pipeline.baselines import chosen_baseline
+from shmflow.pipeline.locks import lock
+from shmflow.store import Store
+from shmflow.tables import Row
+
+_NAME = "outbox"
+_MOST_FAILURES = 3
+_FOREVER = 2**63
+_FIELDS = ("rule", "target", "start", "end", "level", "message")
+
+
+class _Told(BaseModel):
+    id: str
+    rule: str
+    target: str
+    start: int
+    end: int | None
+    level: str
+    message: str
+    silent: bool = False
+    """Whether it was found in the past, and nobody was told."""
+    notices: int = 0
+
+
+class _Queued(BaseModel):
+    notice: Notice
+    accepted_by: list[str] = Field(default_factory=list)
+
+
+class Outbox(BaseModel):
+    format: int = 1
+    revision: str = ""
+    """The model, baseline and method at the last look."""
+    seen_until: int = 0
+    told: list[_Told] = Field(default_factory=list)
+    queue: list[_Queued] = Field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Delivery:
+    sent: int
+    waiting: int
+    problems: tuple[str, ...]
+
+
+def read_outbox(store: Store, bridge: Bridge) -> Outbox:
+    return Outbox.model_validate_json(store.read_documents(bridge.name, SERVICE).get(_NAME, "{}"))
+
+
+def queue_notices(store: Store, bridge: Bridge, newest: int, caught_up: bool) -> None:
+    """Compare the alerts with what was told. ``newest`` is the end of the newest results.
+
+    Nobody is told of an alert that ended long before that, nor of one that only a new model finds.
+    ``caught_up`` says that the recent windows are all on the present model.
+    """
+    horizon = newest - int(bridge.service.late_hours * 3600 * SECOND)
+    revision = f"{bridge.fingerprint} {chosen_baseline(store, bridge).version} {METHOD}"
+    with lock("alerts", bridge.name):
+        outbox = read_outbox(store, bridge)
+        before = outbox.model_dump_json()
+        # After an outage of the service itself, all that it missed is news.
+        horizon = min(horizon, outbox.seen_until or horizon)
+        past = outbox.seen_until if outbox.revision not in ("", revision) else horizon
+        oldest = min([horizon, *(one.start for one in outbox.told if one.end is None)])
+        alerts = alert_rows(store.read_table(bridge.name, "alerts", oldest))
+        _compare(
+            store,
+            bridge,
+            outbox,
+            [one for one in alerts if not _echo(bridge, one, alerts, newest)],
+            past,
+        )
+        outbox.told = [one for one in outbox.told if (one.end or _FOREVER) + 6 * WINDOW >= oldest]
+        if caught_up:
+            outbox.revision, outbox.seen_until = revision, newest
+        if (after := outbox.model_dump_json()) != before:
+            store.write_document(bridge.name, SERVICE, _NAME, after)
+
+
+def _echo(bridge: Bridge, alert: Row, alerts: Sequence[Row], newest: int) -> bool:
+    """Whether a sensor's alert only repeats that its whole feed is silent."""
+    sensor = bridge.sensors.get(alert["target"])
+    if alert["rule"] != "sensor" or not sensor or "gave no data" not in alert["message"]:
+        return False
+    feeds = [
+        one
+        for one in alerts
+        if one["rule"] == "stale" and one["target"] in (EVERY_FEED, sensor.kind)
+    ]
+    # It is news after all if the sensor stays silent when its feed is back.
+    lag = (bridge.alerts.sensor.clear_after + 3) * WINDOW
+    return any(
+        one["start"] - 3 * WINDOW <= alert["start"] <= (one["end"] or _FOREVER)
+        and (one["end"] is None or (alert["end"] or newest) <= one["end"] + lag)
+        for one in feeds
+    )
+
+
+def _compare(
+    store: Store, bridge: Bridge, outbox: Outbox, alerts: Sequence[Row], past: int
+) -> None:
+    def queue(told: _Told, event: Event) -> None:
+        if not told.silent:
+            told.notices += 1
+            outbox.queue.append(_Queued(notice=_notice(store, bridge, told, event)))
+
+    unmatched = list(outbox.told)
+    for alert in alerts:
+        told = next((one for one in unmatched if _same_incident(one, alert)), None)
+        if told:
+            unmatched.remove(told)
+        elif alert["end"] is not None and any(_same_incident(one, alert) for one in outbox.told):
+            continue  # late data has split one that was told already
+        for event in _news(told, alert):
+            if told is None:
+                told = _Told(id=_alert_id(bridge, alert), **{name: alert[name] for name in _FIELDS})
+                outbox.told.append(told)
+            told.silent = (told.silent or not told.notices) and (alert["end"] or _FOREVER) <= past
+            told.level, told.message, told.end = alert["level"], alert["message"], alert["end"]
+            queue(told, event)
+    for told in (one for one in unmatched if one.end is None):
+        told.end, told.message = (
+            told.start,
+            "Withdrawn: fuller data or a new model does not show it.",
+        )
+        queue(told, "resolved")
+
+
+def _same_incident(told: _Told, alert: Row) -> bool:
+    """Late data may move an alert's start, or change which sensor leads a disagreement."""
+    alike = told.rule == alert["rule"] and (
+        told.target == alert["target"] or told.rule == "disagreement"
+    )
+    overlap = told.start < (alert["end"] or _FOREVER) and alert["start"] < (told.end or _FOREVER)
+    return alike and (overlap or told.start == alert["start"])
+
+
+def _news(told: _Told | None, alert: Row) -> list[Event]:
+    events: list[Event] = []
+    if told is None or (told.end is not None and alert["end"] is None):
+        events.append("firing")
+    elif (told.level, alert["level"]) == ("warning", "alarm"):
+        events.append("escalated")
+    if alert["end"] is not None and (told is None or told.end is None or events):
+        events.append("resolved")
+    return events
+
+
+def _alert_id(bridge: Bridge, alert: Row) -> str:
+    identity = (bridge.name, alert["rule"], alert["target"], alert["start"])
+    return hashlib.sha256(repr(identity).encode()).hexdigest()[:12]
+
+
+def _notice(store: Store, bridge: Bridge, told: _Told, event: Event) -> Notice:
+    sensor = bridge.sensors.get(told.target) or bridge.sensors.get(told.target.rpartition(":")[0])
+    position = sensor.position if sensor else None
+    return Notice(
+        id=f"{told.id}-{told.notices}",
+        alert_id=told.id,
+        event=event,
+        bridge=bridge.name,
+        rule=told.rule,
+        target=told.target,
+        level=told.level,
+        start=format_time(told.start - told.start % SECOND),
+        end=format_time(told.end - told.end % SECOND) if told.end and event == "resolved" else None,
+        message=told.message,
+        place="At x = {:g} m, y = {:g} m, z = {:g} m.".format(*position) if position else "",
+        wind=_wind(store, bridge, told),
+    )
+
+
+def _wind(store: Store, bridge: Bridge, told: _Told) -> str:
+    rows = store.read_table(bridge.name, "wind", told.start - 3 * WINDOW, told.end and told.end + 1)
+    rows = rows[rows["selected"]]
+    if rows.empty:
+        return "The wind is not known."
+    last = rows.iloc[-1]
+    return (
+        f"Wind {last['speed']:.1f} m/s from {last['direction']:.0f}°, gusting {last['gust']:.1f} m/s, "
+        f"in the window from {format_time(last['start'].value)}."
+    )
+
+
+def deliver(store: Store, bridge: Bridge, channels: Sequence[Channel]) -> Delivery:
+    """Send what is queued, each alert's notices in order. What fails stays for the next time."""
+    sent, problems = 0, list[str]()
+    with lock("delivery", bridge.name):
+        queue = read_outbox(store, bridge).queue
+        for channel in channels:
+            held: set[str] = set()
+            for queued in (one for one in queue if channel.name not in one.accepted_by):
+                if queued.notice.alert_id in held or len(held) >= _MOST_FAILURES:
+                    continue
+                try:
+                    channel.send(queued.notice)
+                except DeliveryError as error:
+                    held.add(queued.notice.alert_id)
+                    problems.append(str(error))
+                else:
+                    _mark(store, bridge, channels, (queued.notice.id, channel.name))
+                    sent += 1
+        waiting = _mark(store, bridge, channels, None) if queue else 0
+    return Delivery(sent, waiting, tuple(dict.fromkeys(problems)))
+
+
+def _mark(
+    store: Store, bridge: Bridge, channels: Sequence[Channel], accepted: tuple[str, str] | None
+) -> int:
+    """Note a notice as accepted by a channel, drop those that are done, and count the rest."""
+    with lock("alerts", bridge.name):
+        outbox, names = read_outbox(store, bridge), {channel.name for channel in channels}
+        for queued in outbox.queue:
+            if accepted and queued.notice.id == accepted[0]:
+                queued.accepted_by.append(accepted[1])
+        left = [one for one in outbox.queue if names - set(one.accepted_by)]
+        if accepted or len(left) < len(outbox.queue):
+            outbox.queue = left
+            store.write_document(bridge.name, SERVICE, _NAME, outbox.model_dump_json())
+    return len(left)
