@@ -23,11 +23,24 @@ CONNECT_SECONDS = 5.0
 SILENCE_SECONDS = 60.0
 PAUSES = (0.25, 1.0, 3.0)
 """The seconds before each further try. Every request here may safely arrive twice."""
+RETRY_SECONDS = 15.0
+"""No further try begins after this long, so that a server that hangs is reported in a minute."""
 
 BATCH_CHARACTERS = 2_000_000
 """At four bytes each at most, a batch stays below the 10 MB that InfluxDB 3 takes."""
 
 _NO_DATABASE = re.compile(r"database not found|bucket .*not found|no dbrp mapping", re.IGNORECASE)
+_REMEDIES = {
+    "beyond retention policy": "The store needs a database that keeps its data for ever.",
+    "retention policy not found": "Check `retention_policy` under `streams`.",
+    "status 413": "Let the server, and any proxy before it, take requests of 10 MB.",
+    "max-select": "Raise that limit in the server's configuration.",
+    "field type conflict": "Something else writes to shmflow's measurements. Stop it.",
+    "CERTIFICATE": "Check the host's name, or set SSL_CERT_FILE to its authority's certificate.",
+    "no JSON": "Check that the address is InfluxDB's.",
+    "not 204": "Check that the address is InfluxDB's.",
+    "status 404": "Check that the address is InfluxDB's.",
+}
 
 
 class MissingDatabaseError(StoreError):
@@ -74,7 +87,7 @@ class Connection:
             if response.status != 204:  # a proxy's login page comes with 200
                 raise RequestError(f"it answered with status {response.status}, not 204")
 
-        self._retrying("write to", self.address, attempt)
+        self._retrying("write to", self.address, attempt, PAUSES)
 
     def query(
         self,
@@ -82,6 +95,8 @@ class Connection:
         convert: Callable[[Chunk], T],
         database: str | None = None,
         retention_policy: str | None = None,
+        *,
+        retry: bool = True,
     ) -> list[list[T]]:
         """Each statement's chunks, converted as they come so that a long reply takes less room."""
         place = Address(self.address.server, database or self.address.database)
@@ -100,7 +115,7 @@ class Connection:
             finally:
                 response.release_conn()
 
-        return self._retrying("read", place, attempt)
+        return self._retrying("read", place, attempt, PAUSES if retry else ())
 
     def _post(
         self, path: str, options: Mapping[str, str], kind: str, content: bytes | dict[str, str]
@@ -115,13 +130,16 @@ class Connection:
             **payload,
         )
 
-    def _retrying(self, action: str, place: Address, attempt: Callable[[], T]) -> T:
-        for pause in (*PAUSES, None):
+    def _retrying(
+        self, action: str, place: Address, attempt: Callable[[], T], pauses: Sequence[float]
+    ) -> T:
+        deadline = time.monotonic() + RETRY_SECONDS
+        for pause in (*pauses, None):
             try:
                 return attempt()
             except (RequestError, ApiException, HTTPError, OSError) as error:
                 failure = _as_request_error(error)
-            if pause is None or not failure.passing:
+            if pause is None or not failure.passing or time.monotonic() > deadline:
                 break
             time.sleep(pause)
         # Raised out here, it has no context: the client's exceptions hold the server's words.
@@ -144,9 +162,8 @@ class Connection:
         message = f"cannot {action} InfluxDB at {place}: {reason}."
         if failure.passing:
             return StoreUnavailableError(f"{message} Check the server, and try again.")
-        if "beyond retention policy" in reason:
-            message += " The store needs a database that keeps its data for ever."
-        return StoreError(message)
+        remedies = (remedy for sign, remedy in _REMEDIES.items() if sign in reason)
+        return StoreError(f"{message} {next(remedies, 'See the log of the server.')}")
 
 
 def _as_request_error(error: Exception) -> RequestError:

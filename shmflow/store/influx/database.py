@@ -47,13 +47,15 @@ class Database:
         for batch in batches(lines):
             self.connection.write(batch)
 
-    def query(self, statements: Sequence[str], convert: Callable[[Chunk], T]) -> list[list[T]]:
+    def query(
+        self, statements: Sequence[str], convert: Callable[[Chunk], T], *, retry: bool = True
+    ) -> list[list[T]]:
         """Asks for the stamp last of all. An emptied or closing database would answer "nothing"."""
 
         def convert_data(chunk: Chunk) -> Any:
             return chunk if chunk.columns[1:] == ["shmflow_format"] else convert(chunk)
 
-        *answers, stamps = self.connection.query([*statements, _STAMPS], convert_data)
+        *answers, stamps = self.connection.query([*statements, _STAMPS], convert_data, retry=retry)
         if not stamps:
             raise StoreUnavailableError(
                 f"the database {self.address} no longer shows the store that was opened. "
@@ -61,6 +63,13 @@ class Database:
             )
         self._check_format(stamps)
         return answers
+
+    def confirm(self) -> None:
+        """Show that the server that has just answered about another database was not closing.
+
+        A second try could reach a server that has started since, and so would show nothing.
+        """
+        self.query([], _unchanged, retry=False)
 
     def chunks(self, statements: Sequence[str]) -> list[list[Chunk]]:
         return self.query(statements, _unchanged)

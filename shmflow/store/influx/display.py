@@ -11,9 +11,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from shmflow.store.influx.database import Database
-from shmflow.store.influx.packing import Cells
 from shmflow.store.influx.syntax import Field, decode_name, line, series_key, tagged, where
-from shmflow.tables import ALERTS, TABLES, ColumnType, Table
+from shmflow.tables import ALERTS, TABLES, ColumnType, Row, Table
 
 BLANK = -999_999_999
 """Stands where a number or a time was, and is no longer."""
@@ -38,10 +37,10 @@ _Points = dict[tuple[str, int], dict[str, Any]]
 def corrections(
     database: Database,
     bridge: str,
-    tables: Mapping[str, Sequence[Cells]],
+    tables: Mapping[str, Sequence[Row]],
     start: int | None = None,
 ) -> list[str]:
-    """The lines that make the copy show ``tables``: in one window, or else over all time."""
+    """The lines that make the copy show ``tables``: at one ``start``, or else over all time."""
     shown = [TABLES[name] for name in tables if "curve" not in TABLES[name].columns.values()]
     chosen = where(tagged(bridge=bridge), start, None if start is None else start + 1)
     statements = [f"SELECT * FROM {_measurement(table)} {chosen} GROUP BY *" for table in shown]
@@ -80,7 +79,7 @@ def _measurement(table: Table) -> str:
     return f"shmflow_{table.name}"
 
 
-def _place(table: Table, bridge: str, row: Cells) -> tuple[str, int]:
+def _place(table: Table, bridge: str, row: Row) -> tuple[str, int]:
     keys = {name: row.get(name) for name in table.key if name != "start"}
     names = {name: _tag(cell) for name, cell in keys.items()}
     return series_key(_measurement(table), {"bridge": bridge, **names}), int(row["start"] or 0)
@@ -92,7 +91,7 @@ def _tag(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def _fields(table: Table, row: Mapping[str, Any]) -> dict[str, Field]:
+def _fields(table: Table, row: Row) -> dict[str, Field]:
     fields: dict[str, Field] = {"present": True}
     if table is ALERTS:
         fields["open"] = row.get("end") is None

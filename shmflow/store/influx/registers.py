@@ -17,6 +17,9 @@ from shmflow.store.influx.syntax import decode_name, line, series_key, tagged, w
 
 _LONG_TEXTS_AT_ONCE = 50
 
+_HEADS_END = 300_000_000 * SECOND
+"""Centuries of a revision a minute. Unbounded, a query would open every week's shard."""
+
 
 @dataclass(frozen=True)
 class Head:
@@ -43,19 +46,22 @@ class Registers:
     kind: str
 
     def heads(self, **tags: str) -> dict[str, Head]:
-        statement = f"SELECT last(head) FROM {self.measurement} {where(self._tagged(**tags))}"
-        (chunks,) = self.database.chunks([f'{statement} GROUP BY "name"'])
+        chosen = where(self._tagged(**tags), 0, _HEADS_END)
+        statement = f'SELECT last(head) FROM {self.measurement} {chosen} GROUP BY "name"'
+        (chunks,) = self.database.chunks([statement])
         return {decode_name(chunk.tags["name"]): Head(*chunk.rows[-1]) for chunk in chunks}
 
     def head(self, name: str) -> Head | None:
         return self.heads(name=name).get(name)
 
-    def rivals(self, name: str, head: Head) -> list[Head]:
-        """The heads that others wrote as the same revision, not knowing of this one."""
-        first = head.revision * SECOND
-        chosen = where(self._tagged(name=name), first, first + SECOND)
+    def others_from(self, name: str, head: Head) -> list[Head]:
+        """The other heads of this revision, whose writers did not know of it, and of later ones."""
+        chosen = where(self._tagged(name=name), head.revision * SECOND, _HEADS_END)
         rows = self.database.rows(f"SELECT head FROM {self.measurement} {chosen}")
         return [Head(*row) for row in rows if row[0] != head.time]
+
+    def text(self, name: str, head: Head) -> str:
+        return self.texts({name: head})[name]
 
     def texts(self, heads: Mapping[str, Head]) -> dict[str, str]:
         parts = {name: head.content.split()[1:] for name, head in sorted(heads.items())}

@@ -40,7 +40,7 @@ def read_reply(
     finished = [False] * statements
     for text in _lines(pieces):
         for result in _results(text):
-            number, series = result.get("statement_id"), result.get("series") or []
+            number, series = result.get("statement_id", -1), result.get("series") or []
             if number not in range(statements):
                 raise RequestError("its reply answers a statement that was not sent")
             finished[number] = not any(part.get("partial") for part in (result, *series))

@@ -63,11 +63,9 @@ class OwnSamples:
         fields = ", ".join(identifier(field_name(name)) for name in pieces)
         chosen = where(tagged(bridge=self.bridge), start, end)
         statement = f"SELECT {fields or '*'} FROM {_SAMPLES} {chosen} GROUP BY bridge"
-        statements = [statement] if pieces or channels is None else []
-        for chunks in self.database.query(statements, series_by_field):
-            for chunk in chunks:
-                for name, series in chunk.items():
-                    pieces.setdefault(decode_name(name), []).append(series)
+        for chunk in self.database.query([statement], series_by_field)[0]:
+            for name, series in chunk.items():
+                pieces.setdefault(decode_name(name), []).append(series)
         return join(pieces, start, end)
 
     def stamps(self, start: int | None, end: int | None) -> dict[int, str]:

@@ -39,7 +39,9 @@ class InfluxStore(Store):
         self._database = Database(connection)
         self._streams: dict[str, list[StreamReader]] = {}
         if bridge and bridge.streams:
-            self._streams[bridge.name] = [StreamReader(connection, one) for one in bridge.streams]
+            self._streams[bridge.name] = [
+                StreamReader(self._database, one) for one in bridge.streams
+            ]
         try:
             # A bridge that is fed by streams has no ingest to make its store.
             self._database.prepare(create=create, adopt=bool(self._streams))
@@ -79,9 +81,8 @@ class InfluxStore(Store):
         found: dict[str, Series] = {}
         for reader in self._streams.get(bridge, ()):
             found |= reader.read(channels, start, end)
-        # Last, and even with no channel left: this read shows that the server is still serving.
-        rest = [name for name in channels if name not in found]
-        found |= OwnSamples(self._database, bridge).read(rest, start, end)
+        if rest := [name for name in channels if name not in found]:
+            found |= OwnSamples(self._database, bridge).read(rest, start, end)
         return {name: found[name] for name in channels}
 
     def sample_stamps(

@@ -8,12 +8,13 @@ from typing import TypeVar
 
 import numpy as np
 
+from shmflow.arrays import IntArray
 from shmflow.bridge.stream_schema import Stream
 from shmflow.clock import WINDOW, WINDOW_SECONDS, format_time, window_start
 from shmflow.errors import StoreError
 from shmflow.signals.series import Series
 from shmflow.store.influx.columns import series_by_field
-from shmflow.store.influx.connection import Connection
+from shmflow.store.influx.database import Database
 from shmflow.store.influx.replies import Chunk
 from shmflow.store.influx.syntax import identifier, literal, where, whole_windows
 from shmflow.store.merging import join
@@ -26,6 +27,8 @@ Summary = tuple[str, int, float, int, int]
 _SLICE = 36 * WINDOW
 """Summarised in one request, so that none takes long however much history there is."""
 
+_MOST_STRAY_SAMPLES = 3
+
 _SUM_BITS = 20
 # Rounding turns at this irrational fraction, on which no sum of a logger's round numbers falls.
 _TURNING_POINT = (math.sqrt(5) - 1) / 2
@@ -33,7 +36,8 @@ _TURNING_POINT = (math.sqrt(5) - 1) / 2
 
 @dataclass(frozen=True)
 class StreamReader:
-    connection: Connection
+    database: Database
+    """The store's own, on the same server."""
     stream: Stream
 
     def read(self, channels: Collection[str], start: int, end: int) -> dict[str, Series]:
@@ -109,7 +113,9 @@ class StreamReader:
 
     def _query(self, statement: str, convert: Callable[[Chunk], T]) -> list[T]:
         place = (self.stream.database, self.stream.retention_policy)
-        return self.connection.query([statement], convert, *place)[0]
+        (chunks,) = self.database.connection.query([statement], convert, *place)
+        self.database.confirm()
+        return chunks
 
 
 def rounded_sum(count: int, spread: float, total: float) -> tuple[int, int]:
@@ -143,4 +149,19 @@ def _in_order(channel: str, pieces: list[Series]) -> list[Series]:
             f"{format_time(times[1:][clashes][0])}. Choose one with `tags` under `streams`."
         )
     kept = np.append(True, ~repeated)
+    sources = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])[order]
+    _refuse_two_clocks(channel, pieces, times[kept], sources[kept])
     return [Series(times[kept], values[kept])]
+
+
+def _refuse_two_clocks(
+    channel: str, pieces: list[Series], times: IntArray, sources: IntArray
+) -> None:
+    """Two loggers' samples, shuffled together, would be a signal that was never measured."""
+    step = np.median(np.diff(max(pieces, key=len).times)) if max(map(len, pieces)) > 1 else 0
+    stray = (sources[1:] != sources[:-1]) & (np.diff(times) < 0.6 * step)
+    if stray.sum() > _MOST_STRAY_SAMPLES:
+        raise StoreError(
+            f"several series in InfluxDB hold {channel!r} side by side from "
+            f"{format_time(times[1:][stray][0])}. Choose one with `tags` under `streams`."
+        )
