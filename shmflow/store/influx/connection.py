@@ -14,7 +14,7 @@ from urllib3.exceptions import HTTPError
 
 from shmflow.errors import StoreError
 from shmflow.store.influx.address import CREDENTIALS_REMEDY, Address, Credentials
-from shmflow.store.influx.replies import Chunk, RequestError, read_reply
+from shmflow.store.influx.replies import INFINITE, Chunk, RequestError, read_reply
 from shmflow.store.protocol import StoreUnavailableError
 
 T = TypeVar("T")
@@ -45,6 +45,10 @@ _REMEDIES = {
 
 class MissingDatabaseError(StoreError):
     """The server answers, but has no database of that name."""
+
+
+class InfiniteResultError(StoreError):
+    """A sum has overflowed, and the server has no way to write that."""
 
 
 def batches(lines: Iterable[str]) -> Iterator[list[str]]:
@@ -160,6 +164,8 @@ class Connection:
             )
         reason = " ".join(self._credentials.hidden_in(failure.reason).split())[:300].rstrip(".")
         message = f"cannot {action} InfluxDB at {place}: {reason}."
+        if failure.reason == INFINITE:
+            return InfiniteResultError(message)
         if failure.passing:
             return StoreUnavailableError(f"{message} Check the server, and try again.")
         remedies = (remedy for sign, remedy in _REMEDIES.items() if sign in reason)

@@ -9,6 +9,8 @@ import orjson
 
 T = TypeVar("T")
 
+INFINITE = "a result is infinite"
+
 _PASSING = re.compile(
     r"timeout|timed out|shutdown|interrupted|aborted|killed|closed|disabled|max-concurrent"
 )
@@ -55,6 +57,8 @@ def read_reply(
 
 
 def _results(text: bytes) -> list[dict[str, Any]]:
+    if text.startswith(b"json: ") and b"unsupported value" in text:
+        raise RequestError(INFINITE)
     try:
         reply = orjson.loads(_LEADING_NUMBERS.sub(_with_signed_zeros, text))
     except orjson.JSONDecodeError:

@@ -14,6 +14,7 @@ from shmflow.clock import WINDOW, WINDOW_SECONDS, format_time, window_start
 from shmflow.errors import StoreError
 from shmflow.signals.series import Series
 from shmflow.store.influx.columns import series_by_field
+from shmflow.store.influx.connection import InfiniteResultError
 from shmflow.store.influx.database import Database
 from shmflow.store.influx.replies import Chunk
 from shmflow.store.influx.syntax import identifier, literal, where, whole_windows
@@ -72,14 +73,26 @@ class StreamReader:
         found = self._query(statement, series_by_field)
         return min((int(one.times[0]) for chunk in found for one in chunk.values()), default=None)
 
-    def _summarise(self, start: int, end: int) -> Iterator[tuple[int, Summary]]:
+    def _summarise(self, start: int, end: int) -> list[tuple[int, Summary]]:
+        try:
+            return list(self._aggregate(start, end, ("count", "spread", "sum")))
+        except InfiniteResultError:
+            # Some loggers mark a fault with the largest float. That must not stop other windows.
+            if end - start == WINDOW:
+                return list(self._aggregate(start, end, ("count",)))
+            windows = range(start, end, WINDOW)
+            return [one for first in windows for one in self._summarise(first, first + WINDOW)]
+
+    def _aggregate(
+        self, start: int, end: int, functions: tuple[str, ...]
+    ) -> Iterator[tuple[int, Summary]]:
         sources = self.stream.channels
         fields = self._fields(sources)
-        places = {field: 1 + 3 * number for number, field in enumerate(fields)}
+        places = {field: 1 + len(functions) * number for number, field in enumerate(fields)}
         calls = ", ".join(
             f"{function}({identifier(field)}) AS {function}{place}"
             for field, place in places.items()
-            for function in ("count", "spread", "sum")
+            for function in functions
         )
         # Series by series: the order in which the server would add them together is not fixed.
         grouping = f"GROUP BY time({WINDOW_SECONDS}s), * fill(none)"
@@ -87,10 +100,19 @@ class StreamReader:
         for chunk in self._query(statement, lambda chunk: chunk):
             for name, field in self._channels_in(sources, chunk.tags):
                 for row in chunk.rows:
-                    count, spread, total = row[places[field] : places[field] + 3]
-                    if count:
+                    found = dict(
+                        zip(
+                            functions,
+                            row[places[field] : places[field] + len(functions)],
+                            strict=True,
+                        )
+                    )
+                    if count := found["count"]:
                         # A sample that arrives during the query may be in only some of the three.
-                        spread, total = float(spread or 0), float(total or 0)
+                        spread, total = (
+                            float(found.get("spread") or 0),
+                            float(found.get("sum") or 0),
+                        )
                         yield row[0], (name, count, spread, *rounded_sum(count, spread, total))
 
     def _fields(self, sources: Mapping[str, str]) -> list[str]:
