@@ -17,7 +17,12 @@ $(READY): pyproject.toml
 demo: $(READY)
 	$(BIN)/shmflow demo
 
+# Unpacked and not installed, the package starts no service. Without it, its tests skip and say so.
 test: $(READY)
+	@command -v influxd >/dev/null || test -x .influxdb/usr/bin/influxd || ( \
+		mkdir -p .influxdb && cd .influxdb && apt-get download -qq influxdb && \
+		dpkg-deb --extract influxdb_*.deb . && rm influxdb_*.deb \
+	) || echo "Could not fetch Debian's influxdb. Put influxd 1.x on PATH to run its tests." >&2
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(READY)
