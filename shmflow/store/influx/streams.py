@@ -25,7 +25,7 @@ T = TypeVar("T")
 Summary = tuple[str, int, float, int, int]
 """Of one series in one window: its channel, its count, its spread and its rounded sum."""
 
-_SLICE = 36 * WINDOW
+_SLICE = 6 * WINDOW
 """Summarised in one request, so that none takes long however much history there is."""
 
 _MOST_STRAY_SAMPLES = 3
