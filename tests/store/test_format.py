@@ -1,5 +1,6 @@
 """Stored data opens in every later release. Each format leaves a frozen store here."""
 
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -72,3 +73,10 @@ def test_a_newer_format_in_influxdb_is_refused_even_by_an_open_store(influxd, ur
         with pytest.raises(StoreError, match=r"has format 2, .* reads format 1\. Upgrade shmflow"):
             call(influx)
     assert influxd.query("SHOW MEASUREMENTS", url)[0]["values"] == [["shmflow_format"]]
+
+
+def test_the_documented_dashboard_queries_find_their_rows(influxd, first_in_influx):
+    page = (Path(__file__).parents[2] / "docs" / "influxdb.md").read_text()
+    queries = re.findall(r"```sql\n(.*?)```", page, re.DOTALL)
+    found = [influxd.query(query, first_in_influx)[0]["values"] for query in queries]
+    assert found == [[[T0, 12]], [[T0 + 2 * SECOND, "open", "", ""]]]
