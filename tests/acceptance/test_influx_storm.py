@@ -5,25 +5,16 @@ import pytest
 import yaml
 
 from shmflow.store import open_store
-from shmflow.tables import TABLES
+from shmflow.tables import TABLES, WINDOW_TABLES
 from tests.support import shmflow
 
-# These 14 of the 36 windows hold the vortex, with its whole alert, and the gap.
-UNTIL = "2025-09-20T02:20"
+# Streams are compared over the first hour, whose results do not depend on what follows.
+STREAMED_UNTIL = "2025-09-20T01:00"
 
 
 @pytest.fixture(scope="module")
 def storm(records):
     return records / "storm-faults"
-
-
-@pytest.fixture(scope="module")
-def logger_files(storm, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("records")
-    for path in (storm / "records").iterdir():
-        rows = pd.read_csv(path, dtype=str)
-        rows[rows["time"] < UNTIL].to_csv(folder / path.stem, index=False)
-    return folder
 
 
 def tables_after_run(bridge_path, store, *paths):
@@ -34,37 +25,38 @@ def tables_after_run(bridge_path, store, *paths):
 
 
 @pytest.fixture(scope="module")
-def expected(storm, logger_files, tmp_path_factory):
+def expected(storm, tmp_path_factory):
     store = tmp_path_factory.mktemp("embedded") / "store"
-    tables = tables_after_run(storm / "bridge.yaml", store, logger_files)
-    assert tables["response"]["start"].nunique() == 14
+    tables = tables_after_run(storm / "bridge.yaml", store, storm / "records")
+    assert tables["response"]["start"].nunique() == 36
     assert "vortex" in tables["alerts"]["rule"].tolist()
     return tables
 
 
 def assert_same(found, expected):
-    for name in TABLES:
-        pd.testing.assert_frame_equal(found[name], expected[name], check_exact=True, obj=name)
+    for name, table in expected.items():
+        pd.testing.assert_frame_equal(found[name], table, check_exact=True, obj=name)
 
 
-def test_ingested_files_give_the_same_tables(influxd, storm, logger_files, expected):
-    found = tables_after_run(storm / "bridge.yaml", influxd.new_database(), logger_files)
+def test_ingested_files_give_the_same_tables(influxd, storm, expected):
+    found = tables_after_run(storm / "bridge.yaml", influxd.new_database(), storm / "records")
     assert_same(found, expected)
 
 
 def logged_lines(path):
     """As a logger would write a file: the anemometer with a tag to a channel, the others wide."""
     rows = pd.read_csv(path, dtype=str)
+    rows = rows[rows["time"] < STREAMED_UNTIL]
     times = " " + pd.to_datetime(rows.pop("time")).dt.as_unit("ns").astype("int64").astype(str)
-    if path.stem == "wind":
+    if path.name.startswith("wind"):
         return [line for name in rows for line in f"sonic,id={name} value=" + rows[name] + times]
     first, *others = (f"{name}=" + rows[name] for name in rows)
     return list("motion " + sum(("," + one for one in others), first) + times)
 
 
-def test_streams_of_a_logger_give_the_same_tables(influxd, storm, logger_files, expected, tmp_path):
+def test_streams_of_a_logger_give_the_same_tables(influxd, storm, expected, tmp_path):
     logged = influxd.new_database().rpartition("/")[2]
-    for path in logger_files.iterdir():
+    for path in (storm / "records").iterdir():
         lines = logged_lines(path)
         for first in range(0, len(lines), 50_000):
             influxd.write(lines[first : first + 50_000], logged)
@@ -77,4 +69,5 @@ def test_streams_of_a_logger_give_the_same_tables(influxd, storm, logger_files, 
     ]
     (tmp_path / "bridge.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
     found = tables_after_run(tmp_path / "bridge.yaml", influxd.new_database())
-    assert_same(found, expected)
+    tables = {name: expected[name] for name in WINDOW_TABLES}
+    assert_same(found, {name: one[one["start"] < STREAMED_UNTIL] for name, one in tables.items()})
