@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
-from prefect.utilities.annotations import quote
+from pydantic import TypeAdapter
 
 from shmflow.bridge import Bridge
 from shmflow.errors import ShmflowError
@@ -14,14 +13,17 @@ from shmflow.pipeline import Site
 from shmflow.pipeline.analysis import Owed, Spread
 from shmflow.pipeline.backfill import Batch, analyse_batch, batches
 
+from .steps import retried
+
 __all__ = ["over_dask"]
 
 _CONNECT_SECONDS = 10
 
 
-@task(retries=2, retry_delay_seconds=10, cache_policy=NO_CACHE, persist_result=False)
-def analyse_on_worker(batch: Batch) -> int:
-    return analyse_batch(batch)
+@task(**retried(10, 30))
+def analyse_on_worker(batch: str) -> int:
+    """The batch comes as JSON, which neither Prefect nor Dask takes apart."""
+    return analyse_batch(TypeAdapter(Batch).validate_json(batch))
 
 
 def over_dask(site: Site, address: str) -> Spread:
@@ -38,7 +40,8 @@ def over_dask(site: Site, address: str) -> Spread:
         # The batches are no parameter, since Prefect would store them and limits their size.
         @flow(name="shmflow-backfill", task_runner=runner)
         def backfill() -> int:
-            futures = [analyse_on_worker.submit(quote(batch)) for batch in work]  # type: ignore[call-overload]
+            texts = (TypeAdapter(Batch).dump_json(batch).decode() for batch in work)
+            futures = [analyse_on_worker.submit(text) for text in texts]
             return sum(future.result() for future in as_completed(futures))
 
         yield backfill()

@@ -78,25 +78,17 @@ def _address_file() -> Path:
 def _local_server(port: int, address: str) -> Iterator[None]:
     _require_free(port)
     log = state_folder() / "prefect-server.log"
-    command = [
-        sys.executable,
-        "-c",
-        _SERVER,
-        "server",
-        "start",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-    ]
+    command = [sys.executable, "-c", _SERVER, "server", "start", "--host", "127.0.0.1"]
+    # By default it copies its pages to where it is installed, which may be read-only.
+    pages = {"PREFECT_SERVER_UI_STATIC_DIRECTORY": str(state_folder() / "prefect-ui")}
     with log.open("w") as output:
         # In a session of its own, so that Ctrl-C stops the runs before it stops their server.
         server = subprocess.Popen(
-            command,
+            [*command, "--port", str(port)],
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=subprocess.STDOUT,
-            env=_VACUUM | _KEPT | dict(os.environ),
+            env=_VACUUM | _KEPT | pages | dict(os.environ),
             start_new_session=True,
         )
     try:
@@ -119,5 +111,5 @@ def _require_free(port: int) -> None:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError:
         raise ShmflowError(
-            f"port {port} is in use. Give --prefect-url to use that server, or another --prefect-port."
+            f"port {port} is in use. Give another --prefect-port, or --prefect-url to use that one."
         ) from None

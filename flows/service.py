@@ -1,6 +1,7 @@
 """The deployments of every bridge, and the runner that serves them."""
 
 import asyncio
+import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -9,7 +10,7 @@ from typing import Any
 
 from prefect import get_client
 from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
-from prefect.exceptions import TerminationSignal
+from prefect.exceptions import PrefectHTTPStatusError, TerminationSignal
 from prefect.runner import Runner
 from prefect.schedules import Cron, Interval
 from prefect.types.entrypoint import EntrypointType
@@ -21,8 +22,10 @@ from shmflow.pipeline import Site
 from shmflow.pipeline.live import SETTLING
 from shmflow.views.events import file_name
 
+from .leftovers import clear_leftovers
 from .monitor import monitor
 from .reprocess import reprocess
+from .server import answers
 from .watch import watch
 
 # Runs may begin a second early, so the monitor is due a little after a window has settled.
@@ -48,14 +51,30 @@ def run_service(sites: Mapping[str, Site], schedule: Schedule, ready: Callable[[
     runner = Runner(
         "shmflow", query_seconds=_POLL_SECONDS, limit=2 * len(deployments), pause_on_shutdown=True
     )
-    with get_client(sync_client=True) as client:
-        for deployment in deployments:
-            identity: Any = runner.add_deployment(deployment)
-            if deployment.flow_name == monitor.name:  # catch up at once
-                client.create_flow_run_from_deployment(identity)
+    _register(runner, deployments)
     ready()
-    with suppress(KeyboardInterrupt, TerminationSignal):
-        asyncio.run(runner.start())  # type: ignore[arg-type, unused-ignore]
+    try:
+        with suppress(KeyboardInterrupt, TerminationSignal):
+            asyncio.run(runner.start())  # type: ignore[arg-type, unused-ignore]
+    except Exception:
+        if answers(os.environ["PREFECT_API_URL"]):
+            raise
+        raise ShmflowError("the Prefect server has gone. Start the service again.") from None
+
+
+def _register(runner: Runner, deployments: list[Any]) -> None:
+    try:
+        with get_client(sync_client=True) as client:
+            for deployment in deployments:
+                identity: Any = runner.add_deployment(deployment)
+                clear_leftovers(client, identity)
+                if deployment.flow_name == monitor.name:  # catch up at once
+                    client.create_flow_run_from_deployment(identity)
+    except PrefectHTTPStatusError as error:
+        raise ShmflowError(
+            f"the Prefect server answered with status {error.response.status_code}. "
+            "Check its version, and PREFECT_API_AUTH_STRING or PREFECT_API_KEY."
+        ) from None
 
 
 def _deployments(name: str, site: Site, schedule: Schedule) -> Iterator[Any]:
@@ -66,7 +85,7 @@ def _deployments(name: str, site: Site, schedule: Schedule) -> Iterator[Any]:
     settings = {"reports": schedule.reports, "workers": schedule.workers, "dask": schedule.dask}
     plans: list[tuple[Any, Any, Mapping[str, Any]]] = [
         (monitor, Interval(schedule.monitor_seconds, anchor_date=_ANCHOR), {}),
-        (watch, Interval(schedule.watch_seconds, anchor_date=_ANCHOR), {}),
+        (watch, Interval(schedule.watch_seconds, anchor_date=_ANCHOR), {"name": name}),
         (reprocess, nightly, settings),
     ]
     for flow, when, more in plans:

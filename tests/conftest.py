@@ -20,6 +20,18 @@ def one_thread():
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_environment(tmp_path_factory):
+    """No test reaches the developer's own store, Prefect server or pager."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith(("SHMFLOW_", "PREFECT_"))]:
+            patch.delenv(name)
+        home = tmp_path_factory.mktemp("home")
+        patch.setenv("SHMFLOW_HOME", str(home))
+        patch.setenv("PREFECT_HOME", str(home / "prefect"))
+        yield
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of reference data beside the checkout."""

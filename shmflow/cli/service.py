@@ -41,8 +41,8 @@ def serve(
         int, typer.Option(min=1, max=65535, help="Of the local one, on loopback.")
     ] = 4200,
     reports: Reports = DEFAULT_REPORTS,
-    monitor_every: Annotated[int, typer.Option(metavar="SECONDS", min=5, max=86_400)] = 600,
-    watch_every: Annotated[int, typer.Option(metavar="SECONDS", min=5, max=86_400)] = 60,
+    monitor_every: Annotated[int, typer.Option(metavar="SECONDS", min=5, max=900)] = 600,
+    watch_every: Annotated[int, typer.Option(metavar="SECONDS", min=5, max=240)] = 60,
     reprocess_cron: Annotated[str, typer.Option(metavar="CRON", help="In UTC.")] = "15 2 * * *",
     workers: Workers = 1,
     dask: Dask = None,
@@ -52,15 +52,18 @@ def serve(
     from shmflow.flows.server import prefect_server
     from shmflow.notify import channels_from_environment
     from shmflow.pipeline import Site
-    from shmflow.store import open_store
+    from shmflow.store import StoreUnavailableError, open_store
 
     sites = {}
     for path in bridge_paths:
         bridge = load_bridge(path)
         if bridge.name in sites:
             raise ShmflowError(f"two bridge files have the name {bridge.name!r}. Rename one.")
-        with open_store(location, create=True, bridge=bridge):
-            sites[bridge.name] = Site.of(path, location)
+        try:
+            open_store(location, create=True, bridge=bridge).close()
+        except StoreUnavailableError as error:  # after a power cut it may come up later
+            note(f"warning: {error}")
+        sites[bridge.name] = Site.of(path, location)
     if not channels_from_environment():
         note("warning: nobody will be notified. Set SHMFLOW_WEBHOOK_URL or SHMFLOW_APPRISE_URLS.")
     with prefect_server(prefect_url, prefect_port) as address:
@@ -105,8 +108,8 @@ def replay(
     ):
         if (live or not paths) and target.sample_stamps(bridge.name):
             raise ShmflowError(
-                f"the store already has samples of {bridge.name}, and these would pass for real ones. "
-                "Give the replay a store of its own."
+                f"the store already has samples of {bridge.name}, and these would pass for real "
+                "ones. Give the replay a store of its own."
             )
         if paths and not records.ingest_files(source, bridge, paths, options):
             raise typer.Exit(1)

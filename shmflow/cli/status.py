@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from shmflow.bridge import Bridge
     from shmflow.store import Store
 
-# Seconds after which each of these counts as a failure of the service.
-_PATIENCE = {"watch": 300, "monitor": 1800}
 _AGES = {
     "data": "Newest sample",
     "results": "Newest results",
@@ -72,9 +70,7 @@ def _read(store: "Store", bridge: "Bridge", now: int) -> dict[str, Any]:
     times |= {"monitor": pulse.monitor, "watch": pulse.watch}
     ages = {name: max(now - one, 0) / SECOND if one else None for name, one in times.items()}
     return {
-        "working": all(
-            (age := ages[name]) is not None and age <= most for name, most in _PATIENCE.items()
-        ),
+        "working": pulse.monitoring(now) and pulse.watching(now),
         "store": "connected",
         "age": ages,
         "owed": len(pending_windows(store, bridge, since, window_start(now - SETTLING))),
@@ -121,13 +117,10 @@ def _say(answer: dict[str, Any]) -> None:
             continue
         for key, label in _AGES.items():
             say(f"  {label}: {_age(one['age'][key])}")
-        say(
-            f"  {counted(one['owed'], 'window')} owed, {counted(one['undelivered'], 'notice')} undelivered"
-        )
+        say(f"  {counted(one['owed'], 'window')} owed")
+        say(f"  {counted(one['undelivered'], 'notice')} undelivered")
         for alert in one["alerts"]:
-            say(
-                f"  {alert['level'].upper()} {alert['rule']} {alert['target']} since {alert['start']}: {alert['message']}"
-            )
+            say("  {level}: {rule}, {target}, since {start}. {message}".format(**alert))
         if not one["alerts"]:
             say(
                 "  No open alert"

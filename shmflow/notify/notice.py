@@ -35,4 +35,5 @@ class Notice(BaseModel):
     @property
     def text(self) -> str:
         when = f"From {self.start} to {self.end}." if self.end else f"Since {self.start}."
-        return " ".join(filter(None, (self.message, self.place, when, self.wind, f"[{self.id}]")))
+        what = f"No longer so: {self.message}" if self.event == "resolved" else self.message
+        return " ".join(filter(None, (what, self.place, when, self.wind, f"[{self.id}]")))

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from threadpoolctl import threadpool_limits
 
 from shmflow.bridge import Bridge
-from shmflow.clock import WINDOW
+from shmflow.clock import WINDOW, format_time
+from shmflow.errors import ShmflowError
 from shmflow.monitor import Baseline, WindowObservation, assess_window, observe_window
 from shmflow.monitor.identification import WINDOWS_PER_IDENTIFICATION
 from shmflow.monitor.window import METHOD
@@ -21,6 +22,10 @@ Progress = Callable[[int, int], None]
 _HOUR_BEFORE = (WINDOWS_PER_IDENTIFICATION - 1) * WINDOW
 
 
+class AnalysisError(ShmflowError):
+    """Some windows failed, and the others were done."""
+
+
 @dataclass(frozen=True)
 class Owed:
     """A window that needs analysing."""
@@ -32,7 +37,7 @@ class Owed:
 
 
 Spread = Callable[[Bridge, int, Sequence[Owed]], Iterable[int]]
-"""Analyses windows elsewhere, on a baseline of the given version, and counts them as they finish."""
+"""Analyses windows elsewhere, on the baseline of that version, and counts them as they finish."""
 
 
 def pending_windows(
@@ -64,10 +69,14 @@ def analyse_pending(
         if spread and owed
         else analyse(store, bridge, baseline, owed)
     )
-    for count in counts:
-        done += count
-        if progress:
-            progress(done, len(owed))
+    try:
+        for count in counts:
+            done += count
+            if progress:
+                progress(done, len(owed))
+    except AnalysisError:
+        update_alerts(store, bridge, start)
+        raise
     update_alerts(store, bridge, start)
     return [one.start for one in owed]
 
@@ -75,20 +84,33 @@ def analyse_pending(
 def analyse(
     store: Store, bridge: Bridge, baseline: Baseline, owed: Sequence[Owed]
 ) -> Iterator[int]:
-    """Analyse and store these windows in order, giving 1 for each."""
+    """Analyse and store these windows in order, giving 1 for each.
+
+    One that fails stays owed and is reported at the end, so that it cannot hold up the rest.
+    """
     hour: dict[int, WindowObservation] = {}
+    failure: tuple[int, Exception] | None = None
     # The matrices are small. More threads are slower, and would make results vary in rounding.
     with threadpool_limits(1):
         for one in owed:
-            hour = {
-                start: hour.get(start) or _observe(store, bridge, baseline, start)
-                for start in one.hour
-            }
-            tables = assess_window(bridge, list(hour.values()))
+            try:
+                hour = {
+                    start: hour.get(start) or _observe(store, bridge, baseline, start)
+                    for start in one.hour
+                }
+                tables = assess_window(bridge, list(hour.values()))
+            except (ArithmeticError, LookupError, ValueError) as error:
+                failure = failure or (one.start, error)
+                continue
             store.write_window(
                 bridge.name, WindowResult(one.start, bridge.fingerprint, one.stamp, tables)
             )
             yield 1
+    if failure:
+        raise AnalysisError(
+            f"the window from {format_time(failure[0])} could not be analysed ({failure[1]!r}), "
+            "and stays owed. This is a fault in shmflow: report it with that window's samples."
+        ) from failure[1]
 
 
 def _owed(

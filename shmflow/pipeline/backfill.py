@@ -17,7 +17,7 @@ from shmflow.pipeline.baselines import chosen_baseline
 from shmflow.store import open_store
 
 # Every batch reads the hour before it again, so short ones waste work.
-_FEWEST_IN_BATCH, _MOST_IN_BATCH = 12, 108
+_FEWEST_IN_BATCH, _MOST_IN_BATCH = 6, 108
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,22 @@
 """The steps of the live service. Each works out what is owed, so its schedule is only a wake-up."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shmflow.bridge import Bridge
 from shmflow.clock import SECOND, WINDOW, format_time, window_start
 from shmflow.monitor.watch import exceeded_so_far, silent_feeds
-from shmflow.notify import Channel, DeliveryError, Notice
 from shmflow.pipeline.alerting import SERVICE, record_watch
-from shmflow.pipeline.analysis import Progress, analyse_pending
-from shmflow.pipeline.backfill import Site
-from shmflow.pipeline.locks import lock, state_file
-from shmflow.pipeline.outbox import queue_notices
+from shmflow.pipeline.analysis import Progress, analyse_pending, pending_windows
+from shmflow.pipeline.locks import lock
+from shmflow.pipeline.outbox import begin_outbox, queue_notices
 from shmflow.store import Store
+from shmflow.tables import Row
 
 SETTLING = 30 * SECOND
 """A window is analysed this long after it closes, when its last samples should be in."""
 
 _WINDOWS_WATCHED = 3
+_MONITOR_PATIENCE, _WATCH_PATIENCE = 3 * WINDOW, 300 * SECOND
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,12 @@ class Pulse:
     monitor: int
     watch: int
     analysed_until: int
+
+    def monitoring(self, now: int) -> bool:
+        return now - self.monitor < _MONITOR_PATIENCE
+
+    def watching(self, now: int) -> bool:
+        return now - self.watch < _WATCH_PATIENCE
 
 
 def read_pulse(store: Store, bridge: Bridge) -> Pulse:
@@ -44,6 +49,7 @@ def monitor_step(
     Late data is looked for in the ``late_hours`` before the newest result, however old that is.
     """
     with lock("monitor", bridge.name):
+        begin_outbox(store, bridge)
         until, closed = read_pulse(store, bridge).analysed_until, window_start(now - SETTLING)
         start = (
             window_start(until - int(bridge.service.late_hours * 3600 * SECOND)) if until else None
@@ -60,59 +66,34 @@ def monitor_step(
 
 def watch_step(store: Store, bridge: Bridge, now: int) -> None:
     """Hold the newest samples against the limits, look for silent feeds, and queue notices."""
-    until = read_pulse(store, bridge).analysed_until
-    unanalysed = store.sample_stamps(bridge.name, (until or window_start(now)) - WINDOW, now)
+    with lock("watch", bridge.name):
+        begin_outbox(store, bridge)
+        pulse = read_pulse(store, bridge)
+        peaks = _early_peaks(store, bridge, pulse.analysed_until or window_start(now), now)
+        record_watch(store, bridge, peaks, _silences(store, bridge, pulse, now), now)
+        queue_notices(store, bridge, pulse.analysed_until or now, caught_up=False)
+        store.write_document(bridge.name, SERVICE, "watch", str(now))
+
+
+def _early_peaks(store: Store, bridge: Bridge, until: int, now: int) -> dict[int, list[Row]]:
+    """Of the newest owed windows. The last one analysed is owed again if its data was late."""
     limited = {name for limit in bridge.limits for name in bridge.sensors[limit.sensor].channels}
-    peaks = {
+    windows = pending_windows(store, bridge, until - WINDOW, now) if limited else []
+    return {
         start: exceeded_so_far(
             bridge, start, store.read_samples(bridge.name, limited, start, start + WINDOW)
         )
-        for start in list(unanalysed)[-_WINDOWS_WATCHED:]
-        if limited
+        for start in windows[-_WINDOWS_WATCHED:]
     }
+
+
+def _silences(store: Store, bridge: Bridge, pulse: Pulse, now: int) -> dict[str, str]:
     patience = int(bridge.service.stale_minutes * 60 * SECOND)
     recent = store.read_samples(
         bridge.name, bridge.channels, now - patience - 120 * SECOND, now + patience
     )
-    record_watch(store, bridge, peaks, silent_feeds(bridge, recent, now), now)
-    queue_notices(store, bridge, until or now, caught_up=False)
-    store.write_document(bridge.name, SERVICE, "watch", str(now))
-
-
-def tell_of_store(
-    site: Site, bridge: Bridge, channels: Sequence[Channel], problem: str, now: int
-) -> None:
-    """Tell of a store that has failed or, with no ``problem``, is back.
-
-    The outbox is in that store, so this notice is remembered in a local file.
-    """
-    marker = state_file("outage", site.store, bridge.name)
-    start, *told = marker.read_text().split() if marker.exists() else [str(now - now % SECOND)]
-    if not problem and not marker.exists():
-        return
-    alert = f"store-{marker.name[-8:]}-{int(start) // SECOND}"
-    notice = Notice(
-        id=f"{alert}-{1 if problem else 2}",
-        alert_id=alert,
-        event="firing" if problem else "resolved",
-        bridge=bridge.name,
-        rule="stale",
-        target="store",
-        level="warning",
-        start=format_time(int(start)),
-        end=None if problem else format_time(now - now % SECOND),
-        message=f"The bridge is not being watched: {problem}"
-        if problem
-        else "The store answers again.",
-    )
-    for channel in (one for one in channels if (one.name in told) != bool(problem)):
-        try:
-            channel.send(notice)
-        except DeliveryError:
-            continue
-        told = [*told, channel.name] if problem else [one for one in told if one != channel.name]
-    if problem or set(told) & {channel.name for channel in channels}:
-        marker.with_suffix(".new").write_text(" ".join([start, *told]))
-        marker.with_suffix(".new").replace(marker)
-    else:
-        marker.unlink()
+    silences = silent_feeds(bridge, recent, now)
+    if pulse.monitor and not pulse.monitoring(now):
+        last = format_time(pulse.monitor - pulse.monitor % SECOND)
+        silences["analysis"] = f"The monitor has not finished a run since {last}."
+    return silences

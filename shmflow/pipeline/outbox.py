@@ -66,6 +66,15 @@ def read_outbox(store: Store, bridge: Bridge) -> Outbox:
     return Outbox.model_validate_json(store.read_documents(bridge.name, SERVICE).get(_NAME, "{}"))
 
 
+def begin_outbox(store: Store, bridge: Bridge) -> None:
+    """Results that were there before the service first ran are the past."""
+    with lock("alerts", bridge.name):
+        if _NAME not in store.read_documents(bridge.name, SERVICE):
+            known = max(store.analysed_windows(bridge.name), default=-WINDOW) + WINDOW
+            outbox = Outbox(seen_until=known)
+            store.write_document(bridge.name, SERVICE, _NAME, outbox.model_dump_json())
+
+
 def queue_notices(store: Store, bridge: Bridge, newest: int, caught_up: bool) -> None:
     """Compare the alerts with what was told. ``newest`` is the end of the newest results.
 
@@ -79,7 +88,7 @@ def queue_notices(store: Store, bridge: Bridge, newest: int, caught_up: bool) ->
         before = outbox.model_dump_json()
         # After an outage of the service itself, all that it missed is news.
         horizon = min(horizon, outbox.seen_until or horizon)
-        past = outbox.seen_until if outbox.revision not in ("", revision) else horizon
+        past = horizon if outbox.revision == revision else outbox.seen_until or horizon
         oldest = min([horizon, *(one.start for one in outbox.told if one.end is None)])
         alerts = alert_rows(store.read_table(bridge.name, "alerts", oldest))
         _compare(
@@ -138,10 +147,8 @@ def _compare(
             told.level, told.message, told.end = alert["level"], alert["message"], alert["end"]
             queue(told, event)
     for told in (one for one in unmatched if one.end is None):
-        told.end, told.message = (
-            told.start,
-            "Withdrawn: fuller data or a new model does not show it.",
-        )
+        told.end = told.start
+        told.message += " This is withdrawn: fuller data or a new model does not show it."
         queue(told, "resolved")
 
 
@@ -196,8 +203,8 @@ def _wind(store: Store, bridge: Bridge, told: _Told) -> str:
         return "The wind is not known."
     last = rows.iloc[-1]
     return (
-        f"Wind {last['speed']:.1f} m/s from {last['direction']:.0f}°, gusting {last['gust']:.1f} m/s, "
-        f"in the window from {format_time(last['start'].value)}."
+        f"Wind {last['speed']:.1f} m/s from {last['direction']:.0f}°, "
+        f"gusting {last['gust']:.1f} m/s, in the window from {format_time(last['start'].value)}."
     )
 
 

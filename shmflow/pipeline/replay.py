@@ -26,13 +26,15 @@ def replay(
 ) -> int:
     """Copy all samples in order of time, ``speed`` times as fast as they were taken.
 
-    With ``live`` their times are moved by whole windows so that they reach the present as the replay
-    ends, and none is sent before its time. Gives that shift.
+    With ``live`` their times are moved by whole windows so that they reach the present as the
+    replay ends, and none is sent before its time. Gives that shift.
     """
     windows = list(source.sample_stamps(bridge.name))
     if not windows:
         return 0
     began, duration = clock(), len(windows) * WINDOW
+    if live and speed == 1:  # keep step with the clock, by catching up on the open window
+        began = window_start(began)
     shift = window_start(began + int(duration / speed)) - windows[-1] - WINDOW if live else 0
     step = int(min(max(_PACE * speed, 1.0) * SECOND, WINDOW))
     for index, start in enumerate(windows):
@@ -40,7 +42,7 @@ def replay(
         for first in range(start, start + WINDOW, step):
             end = min(first + step, start + WINDOW)
             paced = began + int((index * WINDOW + end - start) / speed)
-            due = end + shift if live and speed == 1 else max(paced, end + shift) if live else paced
+            due = max(paced, end + shift) if live else paced
             sleep(max(due - clock(), 0) / SECOND)
             for block in _blocks(
                 {name: one.between(first, end) for name, one in samples.items()}, shift

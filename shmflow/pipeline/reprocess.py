@@ -40,7 +40,7 @@ class Reprocessing:
     progress: Progress | None = None
 
     def sweep(self, now: int) -> list[WindEvent]:
-        """Analyse recent windows that are owed, and any that never were; give the events."""
+        """Analyse what is owed of the last ``sweep_days`` of results, and give the events."""
         store, bridge, closed = self.store, self.bridge, window_start(now - SETTLING)
         # Revisions are noted first, since a new baseline replaces the results that it redoes.
         for event in self.events(now):

@@ -37,7 +37,8 @@ def file_name(name: str) -> str:
 
 def describe_event(summary: Row, earlier: Row | None) -> str:
     def figures(row: Row) -> str:
-        return f"{row['flagged']:.0f} of {row['assessed']:.0f} sensor-windows flagged, {row['alerts']:.0f} alerts"
+        counts = "{flagged:.0f} of {assessed:.0f} sensor-windows flagged, {alerts:.0f} alerts"
+        return counts.format(**row)
 
     wind = (
         f"peak mean wind {summary['peak_speed']:.1f} m/s"

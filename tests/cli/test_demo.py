@@ -32,6 +32,10 @@ def test_the_demo_finds_what_it_planted(tmp_path):
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
     assert str(tmp_path) in python("-c", "import shmflow; print(shmflow.__file__)")
+    packages = {
+        path.parent.name for name in ("shmflow", "flows") for path in ROOT.glob(f"{name}/**/*.py")
+    }
+    assert packages == {path.parent.name for path in tmp_path.glob("site/**/*.py")}
     found = python("-m", "shmflow", "demo").split("Found:")[1]
     folder = tmp_path / "shmflow-demo"
     assert "third_z_left" in found
