@@ -11,7 +11,7 @@ from shmflow.clock import SECOND, WINDOW
 from shmflow.errors import StoreError
 from shmflow.signals.series import Block
 from shmflow.store import Written, open_store, samples
-from shmflow.tables import TABLES, WindowResult
+from shmflow.tables import TABLES, WINDOW_TABLES, WindowResult
 
 
 def ramp(first=0, count=100, names="ab"):
@@ -156,6 +156,7 @@ def test_a_store_gains_new_columns_and_tables(embedded, folder, monkeypatch):
     wind = TABLES["wind"]
     monkeypatch.setitem(TABLES, "wind", replace(wind, columns={**wind.columns, "order": "number"}))
     monkeypatch.setitem(TABLES, "novel", replace(wind, name="novel"))
+    monkeypatch.setitem(WINDOW_TABLES, "novel", TABLES["novel"])
     with open_store(folder) as store:
         with closing(sqlite3.connect(folder / "shmflow.sqlite")) as connection:
             assert connection.execute("SELECT [order] FROM result_wind").fetchall() == [(None,)]
