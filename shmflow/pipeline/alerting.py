@@ -1,7 +1,7 @@
 """Keep the alerts table up to date. It is a function of the results, so it can always be redone."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -70,12 +70,7 @@ def _rewrite(
     def redone(alert: Row) -> bool:
         return alert["rule"] != "stale" if sources == SOURCES else alert["rule"] == "exceedance"
 
-    stored = alert_rows(store.read_table(bridge.name, "alerts"))
-    since = (
-        None
-        if changed_from is None
-        else _quiet_time(bridge, [*filter(redone, stored)], changed_from)
-    )
+    since, stored = _quiet_time(store, bridge, redone, changed_from)
     tables = {
         name: store.read_table(bridge.name, name, since)
         if name in sources
@@ -90,14 +85,23 @@ def _rewrite(
     )
 
 
-def _quiet_time(bridge: Bridge, alerts: Sequence[Row], changed_from: int) -> int:
-    """A time from which the rules, started afresh, come to what they would from the beginning."""
+def _quiet_time(
+    store: Store, bridge: Bridge, redone: Callable[[Row], bool], changed_from: int | None
+) -> tuple[int | None, Sequence[Row]]:
+    """A time from which the rules, started afresh, come to what they would from the beginning.
+
+    With it come the stored alerts that reach that time.
+    """
+    if changed_from is None:
+        return None, alert_rows(store.read_table(bridge.name, "alerts"))
     margin = MEMORY + WINDOW * max(max(rule.within, rule.clear_after) for _, rule in bridge.alerts)
     since = changed_from - margin
-    for alert in sorted(alerts, key=lambda one: -(one["end"] or 2**63)):
-        if alert["end"] is None or alert["end"] + margin > since:
-            since = min(since, alert["start"])
-    return since
+    while True:
+        near = alert_rows(store.read_table(bridge.name, "alerts", since - margin))
+        earliest = min((one["start"] for one in near if redone(one)), default=since)
+        if earliest >= since:
+            return since, near
+        since = earliest
 
 
 def _early_peaks(store: Store, bridge: Bridge) -> list[Row]:

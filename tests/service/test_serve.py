@@ -4,6 +4,7 @@ It takes long to start, so one is run through storm-faults, and the tests read w
 """
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -141,6 +142,18 @@ def test_a_dask_cluster_gives_the_results_of_a_serial_run(
         subprocess.run([sys.executable, "-m", "shmflow", "run", bridge_path, *options], check=True)
     assert tables(store, bridge) == undisturbed
     assert served.service.runs("backfill", "COMPLETED")
+
+
+def test_prefect_yaml_deploys_the_three_flows(served, tmp_path):
+    site = {"BRIDGE": str(served.path), "STORE": served.url, "REPORTS": str(tmp_path)}
+    environment = os.environ | {f"SHMFLOW_{name}": value for name, value in site.items()}
+    environment |= {"PREFECT_API_URL": served.service.api, "DO_NOT_TRACK": "1"}
+    httpx.post(f"{served.service.api}/work_pools/", json={"name": "shmflow", "type": "process"})
+    plan = Path(__file__).resolve().parents[2] / "deploy/prefect.yaml"
+    command = [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all", "--prefect-file"]
+    subprocess.run([*command, plan], env=environment, cwd=tmp_path, check=True)
+    deployed = served.service.read("deployments", work_pools={"name": {"any_": ["shmflow"]}})
+    assert [one["parameters"]["store"] for one in deployed] == [served.url] * 3
 
 
 def test_it_stops_cleanly(served):
