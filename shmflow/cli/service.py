@@ -51,6 +51,7 @@ def serve(
     from shmflow.bridge import load_bridge
     from shmflow.flows.server import prefect_server
     from shmflow.notify import channels_from_environment
+    from shmflow.notify.channels import heartbeat_is_shared
     from shmflow.pipeline import Site
     from shmflow.store import StoreUnavailableError, open_store
 
@@ -66,6 +67,11 @@ def serve(
         sites[bridge.name] = Site.of(path, location)
     if not channels_from_environment():
         note("warning: nobody will be notified. Set SHMFLOW_WEBHOOK_URL or SHMFLOW_APPRISE_URLS.")
+    if len(sites) > 1 and heartbeat_is_shared():
+        note(
+            "warning: one bridge's heartbeat would hide the loss of another's. "
+            "Put {bridge} in SHMFLOW_HEARTBEAT_URL."
+        )
     with prefect_server(prefect_url, prefect_port) as address:
         from shmflow.flows.service import Schedule, run_service
 

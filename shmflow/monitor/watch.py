@@ -17,6 +17,7 @@ EVERY_FEED = "all"
 
 # A spike is only known by the samples after it.
 _NEWEST_LEFT_OUT = 5
+_MOST_AHEAD = 300 * SECOND
 
 
 def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -> list[Row]:
@@ -37,6 +38,19 @@ def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -
             cells = {"value": value, "level": level, "fingerprint": bridge.fingerprint}
             rows.append(limit.model_dump() | cells | {"start": start})
     return rows
+
+
+def clock_ahead(samples: Mapping[str, Series], now: int) -> dict[str, str]:
+    """Such a feed fills the present in advance, so it looks alive while all of it is seen late."""
+    newest = {name: int(one.times[-1]) for name, one in samples.items() if len(one)}
+    name = max(newest, key=newest.__getitem__, default=None)
+    if name is None or newest[name] - now <= _MOST_AHEAD:
+        return {}
+    minutes = (newest[name] - now) / (60 * SECOND)
+    return {
+        "clock": f"Samples of {name} are dated {minutes:.0f} minutes ahead, so alerts come that "
+        "late. Check the clocks and time zones of its logger and this machine."
+    }
 
 
 def silent_feeds(bridge: Bridge, samples: Mapping[str, Series], now: int) -> dict[str, str]:

@@ -93,6 +93,12 @@ def send_heartbeat(bridge: str) -> None:
         _request("the heartbeat", "GET", url.replace("{bridge}", quote(bridge, safe="")))
 
 
+def heartbeat_is_shared() -> bool:
+    """Whether several bridges would call the very same addresses."""
+    urls = _web_addresses(HEARTBEAT)
+    return bool(urls) and not any("{bridge}" in url for url in urls)
+
+
 def _addresses(variable: str) -> list[str]:
     return list(dict.fromkeys(os.environ.get(variable, "").split()))
 

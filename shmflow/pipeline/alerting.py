@@ -19,6 +19,7 @@ SERVICE = "service"
 """The kind of the documents that the live service keeps."""
 
 _PEAKS = "peaks"
+_OF_MODES = ("vortex", "frequency", "damping")
 
 
 def update_alerts(store: Store, bridge: Bridge, changed_from: int | None = None) -> None:
@@ -43,12 +44,24 @@ def record_watch(
         earliest = min((row["start"] for row in before), default=now)
         analysed = store.analysed_windows(bridge.name, earliest) if before else {}
         kept = [row for row in before if row["start"] not in peaks and row["start"] not in analysed]
-        after = [*kept, *(row for rows in peaks.values() for row in rows)]
+        # A peak counts from the mean so far, and would flap about its limit as that moves.
+        kept += [
+            row
+            for row in before
+            if row["start"] in peaks and row["fingerprint"] == bridge.fingerprint
+        ]
+        after = _highest([*kept, *(row for rows in peaks.values() for row in rows)])
         if after != before:
             store.write_document(bridge.name, SERVICE, _PEAKS, json.dumps(after))
         if before or after:
             _rewrite(store, bridge, min(row["start"] for row in before + after), ("limits",))
         _update_stale(store, bridge, silent, now)
+
+
+def _highest(peaks: Sequence[Row]) -> list[Row]:
+    rising = sorted(peaks, key=lambda row: row["value"])
+    highest = {(row["start"], row["sensor"], row["statistic"]): row for row in rising}
+    return [highest[key] for key in sorted(highest)]
 
 
 def alert_rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -79,10 +92,30 @@ def _rewrite(
     }
     tables["limits"] = _with_early_peaks(tables["limits"], _early_peaks(store, bridge), since)
     later = [alert for alert in stored if since is None or alert["start"] >= since]
-    alerts = [*find_alerts(bridge, tables), *(alert for alert in later if not redone(alert))]
+    alerts = [
+        *(_ended_if_dropped(store, bridge, one, tables) for one in find_alerts(bridge, tables)),
+        *(alert for alert in later if not redone(alert)),
+    ]
     store.write_alerts(
         bridge.name, sorted(alerts, key=lambda one: (one["start"], one["rule"])), since
     )
+
+
+def _ended_if_dropped(
+    store: Store, bridge: Bridge, alert: Row, tables: Mapping[str, pd.DataFrame]
+) -> Row:
+    """No good window can clear an alert whose limit or mode the later results no longer have."""
+    if alert["end"] is not None:
+        return alert
+    if alert["rule"] == "exceedance":
+        rows = tables["limits"]
+        names = rows["sensor"] + (":" + rows["statistic"]).replace(":peak", "")
+    elif alert["rule"] in _OF_MODES and alert["target"] not in bridge.structure.names:
+        rows, names = tables["modes"], tables["modes"]["mode"]
+    else:
+        return alert
+    end = rows.loc[names == alert["target"], "start"].max().value + WINDOW
+    return {**alert, "end": end} if store.analysed_windows(bridge.name, end) else alert
 
 
 def _quiet_time(

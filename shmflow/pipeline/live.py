@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from shmflow.bridge import Bridge
 from shmflow.clock import SECOND, WINDOW, format_time, window_start
-from shmflow.monitor.watch import exceeded_so_far, silent_feeds
+from shmflow.monitor.watch import clock_ahead, exceeded_so_far, silent_feeds
 from shmflow.pipeline.alerting import SERVICE, record_watch
-from shmflow.pipeline.analysis import Progress, analyse_pending, pending_windows
+from shmflow.pipeline.analysis import AnalysisError, Progress, analyse_pending, pending_windows
 from shmflow.pipeline.locks import lock
-from shmflow.pipeline.outbox import begin_outbox, queue_notices
+from shmflow.pipeline.outbox import begin_outbox, current_revision, queue_notices
 from shmflow.store import Store
 from shmflow.tables import Row
 
@@ -16,6 +16,8 @@ SETTLING = 30 * SECOND
 """A window is analysed this long after it closes, when its last samples should be in."""
 
 _WINDOWS_WATCHED = 3
+# Past any mistake of time zone, yet short of the strays that a logger dates years ahead.
+_FARTHEST_AHEAD = 26 * 3600 * SECOND
 _MONITOR_PATIENCE, _WATCH_PATIENCE = 3 * WINDOW, 300 * SECOND
 
 
@@ -26,18 +28,20 @@ class Pulse:
     monitor: int
     watch: int
     analysed_until: int
+    began: int = 0
+    """The first watch, from which a monitor that never finishes is timed."""
 
     def monitoring(self, now: int) -> bool:
-        return now - self.monitor < _MONITOR_PATIENCE
+        return abs(now - self.monitor) < _MONITOR_PATIENCE
 
     def watching(self, now: int) -> bool:
-        return now - self.watch < _WATCH_PATIENCE
+        return abs(now - self.watch) < _WATCH_PATIENCE
 
 
 def read_pulse(store: Store, bridge: Bridge) -> Pulse:
     documents = store.read_documents(bridge.name, SERVICE)
     return Pulse(
-        *(int(documents.get(name, "0")) for name in ("monitor", "watch", "analysed_until"))
+        *(int(documents.get(name, "0")) for name in ("monitor", "watch", "analysed_until", "began"))
     )
 
 
@@ -50,17 +54,26 @@ def monitor_step(
     """
     with lock("monitor", bridge.name):
         begin_outbox(store, bridge)
-        until, closed = read_pulse(store, bridge).analysed_until, window_start(now - SETTLING)
+        closed, revision = window_start(now - SETTLING), current_revision(store, bridge)
+        # Results lie in the future once a clock that was ahead has been set right.
+        until = min(read_pulse(store, bridge).analysed_until, closed)
         start = (
             window_start(until - int(bridge.service.late_hours * 3600 * SECOND)) if until else None
         )
-        done = analyse_pending(store, bridge, progress, start=start, end=closed)
-        newest = (
-            max(store.analysed_windows(bridge.name, start, closed), default=until - WINDOW) + WINDOW
-        )
-        queue_notices(store, bridge, newest, caught_up=True)
-        for name, time in (("analysed_until", newest), ("monitor", now)):
-            store.write_document(bridge.name, SERVICE, name, str(time))
+
+        def move_on() -> None:
+            analysed = store.analysed_windows(bridge.name, start, closed)
+            newest = max(analysed, default=until - WINDOW) + WINDOW
+            queue_notices(store, bridge, newest, revision == current_revision(store, bridge))
+            store.write_document(bridge.name, SERVICE, "analysed_until", str(newest))
+
+        try:
+            done = analyse_pending(store, bridge, progress, start=start, end=closed)
+        except AnalysisError:
+            move_on()
+            raise
+        move_on()
+        store.write_document(bridge.name, SERVICE, "monitor", str(now))
     return done
 
 
@@ -69,9 +82,12 @@ def watch_step(store: Store, bridge: Bridge, now: int) -> None:
     with lock("watch", bridge.name):
         begin_outbox(store, bridge)
         pulse = read_pulse(store, bridge)
-        peaks = _early_peaks(store, bridge, pulse.analysed_until or window_start(now), now)
+        if not pulse.began:
+            store.write_document(bridge.name, SERVICE, "began", str(now))
+        until = min(pulse.analysed_until or now, window_start(now))
+        peaks = _early_peaks(store, bridge, until, now)
         record_watch(store, bridge, peaks, _silences(store, bridge, pulse, now), now)
-        queue_notices(store, bridge, pulse.analysed_until or now, caught_up=False)
+        queue_notices(store, bridge, until, caught_up=False)
         store.write_document(bridge.name, SERVICE, "watch", str(now))
 
 
@@ -93,7 +109,11 @@ def _silences(store: Store, bridge: Bridge, pulse: Pulse, now: int) -> dict[str,
         bridge.name, bridge.channels, now - patience - 120 * SECOND, now + patience
     )
     silences = silent_feeds(bridge, recent, now)
-    if pulse.monitor and not pulse.monitoring(now):
-        last = format_time(pulse.monitor - pulse.monitor % SECOND)
-        silences["analysis"] = f"The monitor has not finished a run since {last}."
+    for start in list(store.sample_stamps(bridge.name, now, now + _FARTHEST_AHEAD))[-1:]:
+        ahead = store.read_samples(bridge.name, bridge.channels, start, start + WINDOW)
+        silences |= clock_ahead(ahead, now)
+    last = pulse.monitor or pulse.began
+    if last and abs(now - last) >= _MONITOR_PATIENCE:
+        since = format_time(last - last % SECOND)
+        silences["analysis"] = f"The monitor has not finished a run since {since}."
     return silences

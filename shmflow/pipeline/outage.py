@@ -15,7 +15,9 @@ def tell_of_outage(
     marker, now = state_file("outage", site.store, site.bridge), now - now % SECOND
     if not problem and not marker.exists():
         return
-    start, *told = marker.read_text().split() if marker.exists() else [str(now)]
+    words = marker.read_text(errors="replace").split() if marker.exists() else []
+    # A power cut can leave the file empty.
+    start, *told = words if words and words[0].isdecimal() else [str(now)]
     alert = f"service-{marker.name[-8:]}-{int(start) // SECOND}"
     notice = Notice(
         id=f"{alert}-{1 if problem else 2}",

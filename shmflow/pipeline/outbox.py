@@ -5,6 +5,7 @@ queued. A notice leaves the queue only after every channel has accepted it.
 """
 
 import hashlib
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,7 +24,9 @@ from shmflow.store import Store
 from shmflow.tables import Row
 
 _NAME = "outbox"
-_MOST_FAILURES = 3
+# A channel that hangs gets this long in one run, so that it cannot hold up the next channel.
+_FAILING_SECONDS = 25
+_WATCHED = ("exceedance", "stale")
 _FOREVER = 2**63
 _FIELDS = ("rule", "target", "start", "end", "level", "message")
 
@@ -36,9 +39,8 @@ class _Told(BaseModel):
     end: int | None
     level: str
     message: str
-    silent: bool = False
-    """Whether it was found in the past, and nobody was told."""
     notices: int = 0
+    """None are sent of one that was found in the past."""
 
 
 class _Queued(BaseModel):
@@ -49,8 +51,10 @@ class _Queued(BaseModel):
 class Outbox(BaseModel):
     format: int = 1
     revision: str = ""
-    """The model, baseline and method at the last look."""
+    """The model, baseline, method and rules at the last look."""
     seen_until: int = 0
+    settled_until: int = 0
+    """Alerts that ended by then may have been told and forgotten."""
     told: list[_Told] = Field(default_factory=list)
     queue: list[_Queued] = Field(default_factory=list)
 
@@ -75,34 +79,59 @@ def begin_outbox(store: Store, bridge: Bridge) -> None:
             store.write_document(bridge.name, SERVICE, _NAME, outbox.model_dump_json())
 
 
+def current_revision(store: Store, bridge: Bridge) -> str:
+    """Changes with whatever can change the alerts while the samples stay the same."""
+    rules = hashlib.sha256(bridge.alerts.model_dump_json().encode()).hexdigest()[:8]
+    return f"{bridge.fingerprint} {chosen_baseline(store, bridge).version} {METHOD} {rules}"
+
+
 def queue_notices(store: Store, bridge: Bridge, newest: int, caught_up: bool) -> None:
     """Compare the alerts with what was told. ``newest`` is the end of the newest results.
 
     Nobody is told of an alert that ended long before that, nor of one that only a new model finds.
-    ``caught_up`` says that the recent windows are all on the present model.
+    ``caught_up`` says that the recent windows are all on the present model. Without that only the
+    watch's rules are looked at, since a reprocess may have left another's old alert open.
     """
-    horizon = newest - int(bridge.service.late_hours * 3600 * SECOND)
-    revision = f"{bridge.fingerprint} {chosen_baseline(store, bridge).version} {METHOD}"
+    revision = current_revision(store, bridge)
     with lock("alerts", bridge.name):
         outbox = read_outbox(store, bridge)
-        before = outbox.model_dump_json()
-        # After an outage of the service itself, all that it missed is news.
-        horizon = min(horizon, outbox.seen_until or horizon)
+        before, horizon = outbox.model_dump_json(), _horizon(bridge, outbox, newest)
         past = horizon if outbox.revision == revision else outbox.seen_until or horizon
         oldest = min([horizon, *(one.start for one in outbox.told if one.end is None)])
-        alerts = alert_rows(store.read_table(bridge.name, "alerts", oldest))
-        _compare(
-            store,
-            bridge,
-            outbox,
-            [one for one in alerts if not _echo(bridge, one, alerts, newest)],
-            past,
-        )
+        alerts = _worth_telling(store, bridge, outbox, oldest, newest)
+        _compare(store, bridge, outbox, alerts, past, None if caught_up else _WATCHED)
         outbox.told = [one for one in outbox.told if (one.end or _FOREVER) + 6 * WINDOW >= oldest]
         if caught_up:
-            outbox.revision, outbox.seen_until = revision, newest
+            outbox.revision, outbox.seen_until, outbox.settled_until = revision, newest, horizon
         if (after := outbox.model_dump_json()) != before:
             store.write_document(bridge.name, SERVICE, _NAME, after)
+
+
+def _horizon(bridge: Bridge, outbox: Outbox, newest: int) -> int:
+    """An alert that ended by this time is history."""
+    horizon = newest - int(bridge.service.late_hours * 3600 * SECOND)
+    # After an outage of the service itself, all that it missed is news.
+    horizon = min(horizon, outbox.seen_until or horizon)
+    # It goes back only with the clock, and not with a higher ``late_hours``.
+    return max(horizon, outbox.settled_until) if outbox.settled_until < newest else horizon
+
+
+def _worth_telling(
+    store: Store, bridge: Bridge, outbox: Outbox, oldest: int, newest: int
+) -> list[Row]:
+    """The alerts that reach ``oldest``, without echoes that nobody has heard of yet."""
+    # A silent feed's alert ends before its sensors' own do, and must still account for them.
+    alerts = alert_rows(store.read_table(bridge.name, "alerts", oldest - _echo_lag(bridge)))
+    return [
+        one
+        for one in alerts
+        if (one["end"] or _FOREVER) >= oldest
+        and (_match(outbox.told, one) or not _echo(bridge, one, alerts, newest))
+    ]
+
+
+def _echo_lag(bridge: Bridge) -> int:
+    return (bridge.alerts.sensor.clear_after + 3) * WINDOW
 
 
 def _echo(bridge: Bridge, alert: Row, alerts: Sequence[Row], newest: int) -> bool:
@@ -116,7 +145,7 @@ def _echo(bridge: Bridge, alert: Row, alerts: Sequence[Row], newest: int) -> boo
         if one["rule"] == "stale" and one["target"] in (EVERY_FEED, sensor.kind)
     ]
     # It is news after all if the sensor stays silent when its feed is back.
-    lag = (bridge.alerts.sensor.clear_after + 3) * WINDOW
+    lag = _echo_lag(bridge)
     return any(
         one["start"] - 3 * WINDOW <= alert["start"] <= (one["end"] or _FOREVER)
         and (one["end"] is None or (alert["end"] or newest) <= one["end"] + lag)
@@ -125,31 +154,55 @@ def _echo(bridge: Bridge, alert: Row, alerts: Sequence[Row], newest: int) -> boo
 
 
 def _compare(
-    store: Store, bridge: Bridge, outbox: Outbox, alerts: Sequence[Row], past: int
+    store: Store,
+    bridge: Bridge,
+    outbox: Outbox,
+    alerts: Sequence[Row],
+    past: int,
+    rules: Sequence[str] | None,
 ) -> None:
     def queue(told: _Told, event: Event) -> None:
-        if not told.silent:
-            told.notices += 1
-            outbox.queue.append(_Queued(notice=_notice(store, bridge, told, event)))
+        told.notices += 1
+        outbox.queue.append(_Queued(notice=_notice(store, bridge, told, event)))
 
-    unmatched = list(outbox.told)
-    for alert in alerts:
-        told = next((one for one in unmatched if _same_incident(one, alert)), None)
-        if told:
+    unmatched = [one for one in outbox.told if rules is None or one.rule in rules]
+    for alert in (one for one in alerts if rules is None or one["rule"] in rules):
+        if told := _match(unmatched, alert):
             unmatched.remove(told)
-        elif alert["end"] is not None and any(_same_incident(one, alert) for one in outbox.told):
+        elif alert["end"] is not None and _match(outbox.told, alert):
             continue  # late data has split one that was told already
-        for event in _news(told, alert):
-            if told is None:
-                told = _Told(id=_alert_id(bridge, alert), **{name: alert[name] for name in _FIELDS})
-                outbox.told.append(told)
-            told.silent = (told.silent or not told.notices) and (alert["end"] or _FOREVER) <= past
-            told.level, told.message, told.end = alert["level"], alert["message"], alert["end"]
+        # A reprocess with another bridge file leaves its alerts among the service's own.
+        foreign = alert["fingerprint"] != bridge.fingerprint
+        over = (alert["end"] or _FOREVER) <= (max(past, outbox.seen_until) if foreign else past)
+        events = [] if over and (told is None or told.end is not None) else _news(told, alert)
+        if told is None:
+            told = _Told(id=_alert_id(bridge, alert), **{name: alert[name] for name in _FIELDS})
+            outbox.told.append(told)
+        _follow(told, alert, bool(events))
+        for event in events:
             queue(told, event)
     for told in (one for one in unmatched if one.end is None):
         told.end = told.start
         told.message += " This is withdrawn: fuller data or a new model does not show it."
         queue(told, "resolved")
+
+
+def _follow(told: _Told, alert: Row, news: bool) -> None:
+    """Its end is kept up even without news, so that it is not forgotten before the alert is."""
+    told.end = alert["end"]
+    if news or alert["level"] == "alarm":
+        told.level = alert["level"]
+    if news:
+        told.message = alert["message"]
+
+
+def _match(told: Sequence[_Told], alert: Row) -> _Told | None:
+    """Where late data has joined several, the newest carries on, since it may still be open."""
+    return max(
+        (one for one in told if _same_incident(one, alert)),
+        key=lambda one: (one.end is None, one.start),
+        default=None,
+    )
 
 
 def _same_incident(told: _Told, alert: Row) -> bool:
@@ -166,7 +219,7 @@ def _news(told: _Told | None, alert: Row) -> list[Event]:
     if told is None or (told.end is not None and alert["end"] is None):
         events.append("firing")
     elif (told.level, alert["level"]) == ("warning", "alarm"):
-        events.append("escalated")
+        events.append("escalated" if told.notices else "firing")
     if alert["end"] is not None and (told is None or told.end is None or events):
         events.append("resolved")
     return events
@@ -214,14 +267,16 @@ def deliver(store: Store, bridge: Bridge, channels: Sequence[Channel]) -> Delive
     with lock("delivery", bridge.name):
         queue = read_outbox(store, bridge).queue
         for channel in channels:
-            held: set[str] = set()
+            held, wasted = set[str](), 0.0
             for queued in (one for one in queue if channel.name not in one.accepted_by):
-                if queued.notice.alert_id in held or len(held) >= _MOST_FAILURES:
+                if queued.notice.alert_id in held or wasted >= _FAILING_SECONDS:
                     continue
+                began = time.monotonic()
                 try:
                     channel.send(queued.notice)
                 except DeliveryError as error:
                     held.add(queued.notice.alert_id)
+                    wasted += time.monotonic() - began
                     problems.append(str(error))
                 else:
                     _mark(store, bridge, channels, (queued.notice.id, channel.name))
