@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from shmflow.bridge import Bridge
-from shmflow.clock import WINDOW
+from shmflow.clock import SECOND, WINDOW
 from shmflow.monitor.alerts import SOURCES, find_alerts
 from shmflow.monitor.incidents import MEMORY
 from shmflow.pipeline.locks import lock
@@ -19,6 +19,9 @@ SERVICE = "service"
 """The kind of the documents that the live service keeps."""
 
 _PEAKS = "peaks"
+_DAY = 86_400 * SECOND
+# These can stay open for months, and what they say rests on their last bad window alone.
+_LASTING = ("sensor", "frequency", "damping")
 _OF_MODES = ("vortex", "frequency", "damping")
 
 
@@ -83,7 +86,30 @@ def _rewrite(
     def redone(alert: Row) -> bool:
         return alert["rule"] != "stale" if sources == SOURCES else alert["rule"] == "exceedance"
 
-    since, stored = _quiet_time(store, bridge, redone, changed_from)
+    def lasting(alert: Row) -> bool:
+        age = (alert["end"] or changed_from or 0) - alert["start"]
+        return redone(alert) and alert["rule"] in _LASTING and age > _DAY
+
+    # A lasting alert is picked up from recent results, or each run would read all of its history.
+    reach, found = 0, None
+    while found is None:
+        time = None if changed_from is None else changed_from - reach
+        since, stored = _quiet_time(
+            store, bridge, lambda one: redone(one) and not lasting(one), time
+        )
+        found = _found(store, bridge, since, sources)
+        if changed_from is not None and since is not None:
+            begun = [one for one in stored if one["start"] < since and lasting(one)]
+            found = _continued(found, begun, changed_from)
+        reach = max(4 * reach, _DAY)
+    later = [alert for alert in stored if since is None or alert["start"] >= since]
+    alerts = [*found, *(alert for alert in later if not redone(alert))]
+    store.write_alerts(
+        bridge.name, sorted(alerts, key=lambda one: (one["start"], one["rule"])), since
+    )
+
+
+def _found(store: Store, bridge: Bridge, since: int | None, sources: Sequence[str]) -> list[Row]:
     tables = {
         name: store.read_table(bridge.name, name, since)
         if name in sources
@@ -91,14 +117,26 @@ def _rewrite(
         for name in SOURCES
     }
     tables["limits"] = _with_early_peaks(tables["limits"], _early_peaks(store, bridge), since)
-    later = [alert for alert in stored if since is None or alert["start"] >= since]
-    alerts = [
-        *(_ended_if_dropped(store, bridge, one, tables) for one in find_alerts(bridge, tables)),
-        *(alert for alert in later if not redone(alert)),
-    ]
-    store.write_alerts(
-        bridge.name, sorted(alerts, key=lambda one: (one["start"], one["rule"])), since
-    )
+    return [_ended_if_dropped(store, bridge, one, tables) for one in find_alerts(bridge, tables)]
+
+
+def _continued(found: Sequence[Row], begun: Sequence[Row], unchanged: int) -> list[Row] | None:
+    """Give each alert that had ``begun`` its own start again. None unless all were found anew.
+
+    One raised afresh while the stored one was open is in the same state as that from then on.
+    """
+    alerts = list(found)
+    for old in begun:
+        same = (
+            index
+            for index, one in enumerate(alerts)
+            if (one["rule"], one["target"]) == (old["rule"], old["target"])
+            and one["raised"] <= min(old["end"] or unchanged, unchanged)
+        )
+        if (index := next(same, None)) is None:
+            return None
+        alerts[index] = {**alerts[index], "start": old["start"], "raised": old["raised"]}
+    return alerts
 
 
 def _ended_if_dropped(
