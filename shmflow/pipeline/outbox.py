@@ -245,16 +245,19 @@ def _notice(store: Store, bridge: Bridge, told: _Told, event: Event) -> Notice:
         end=format_time(told.end - told.end % SECOND) if told.end and event == "resolved" else None,
         message=told.message,
         place="At x = {:g} m, y = {:g} m, z = {:g} m.".format(*position) if position else "",
-        wind=_wind(store, bridge, told),
+        wind=_wind(store, bridge, told, event),
     )
 
 
-def _wind(store: Store, bridge: Bridge, told: _Told) -> str:
+def _wind(store: Store, bridge: Bridge, told: _Told, event: Event) -> str:
     rows = store.read_table(bridge.name, "wind", told.start - 3 * WINDOW, told.end and told.end + 1)
     rows = rows[rows["selected"]]
     if rows.empty:
         return "The wind is not known."
     last = rows.iloc[-1]
+    during = rows[rows["start"].astype("int64").between(told.start, (told.end or 0) - 1)]
+    if event != "resolved" and len(during):  # told late, when the wind has dropped
+        last = during.sort_values("speed").iloc[-1]
     return (
         f"Wind {last['speed']:.1f} m/s from {last['direction']:.0f}°, "
         f"gusting {last['gust']:.1f} m/s, in the window from {format_time(last['start'].value)}."

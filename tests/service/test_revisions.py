@@ -154,3 +154,13 @@ def test_an_alert_ends_when_its_limit_is_removed(store, bridge, blocks, webhook,
     tick(store, example_bridge(tmp_path, without_limits), WINDOWS[4])
     assert webhook.told("exceedance") == [("firing", "wind:gust"), ("resolved", "wind:gust")]
     assert store.read_table(bridge.name, "alerts")["end"].notna().all()
+
+
+def test_an_alert_told_after_it_is_over_gives_the_wind_that_raised_it(
+    store, bridge, blocks, webhook
+):
+    feed(store, bridge, blocks, WINDOWS[4], WINDOWS[8])
+    tick(store, bridge, WINDOWS[8])
+    firing, resolved = (float(one["wind"].split()[1]) for one in webhook.notices)
+    assert firing > 35
+    assert resolved < 15
