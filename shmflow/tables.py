@@ -115,6 +115,7 @@ _LIMITS = _window_table(
     "limits", "sensor statistic", _typed("number", "value warning alarm"), _typed("text", "level")
 )
 _SPECTRA = _window_table("spectra", "sensor quantity", _typed("curve", "frequency density"))
+_PROFILES = _window_table("profiles", "sensor", _typed("curve", "along rms"))
 _HILBERT = _window_table("hilbert", "mode", _typed("curve", "time frequency amplitude"))
 
 ALERTS = Table(
@@ -138,6 +139,7 @@ EVENTS = Table(
 """A row for each revision of each wind event."""
 
 WINDOW_TABLES: Mapping[str, Table] = {
-    table.name: table for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA, _HILBERT)
+    table.name: table
+    for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA, _HILBERT, _PROFILES)
 }
 TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS, EVENTS.name: EVENTS}

@@ -55,12 +55,16 @@ class CsvTable:
             raise self.fault(row, column, f"{self.columns[column][row]!r} {problem}")
 
 
-def read_csv_table(path: Path, required: Sequence[str], optional: Collection[str] = ()) -> CsvTable:
-    """Read a table with a header. Letter case in the header is ignored."""
+def read_csv_table(
+    path: Path, required: Sequence[str], optional: Collection[str] = (), *, others: bool = False
+) -> CsvTable:
+    """Read a table with a header, in any letter case. ``others`` allows columns of any name."""
     rows = _rows(path)
     if len(rows) < 2:
         wanted = ", ".join(required or optional)
         raise BridgeFileError(f"{path} has no rows. Give it a header ({wanted}) and numbers.")
+    if others:
+        optional = [*rows[0][1], *optional, *required]
     header = _header(path, *rows[0], required, optional)
     for line, cells in rows[1:]:
         if len(cells) != len(header):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from shmflow.arrays import FloatArray
 from shmflow.bridge.fingerprint import Signatures
+from shmflow.bridge.mounts import SensorLine, sensor_lines
 from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_members
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
@@ -75,6 +76,11 @@ class Bridge:
         """Of the motion sensors, in their order."""
         parts = [sensor.readout for sensor in self.motion_sensors.values()]
         return Readout.stacked(parts, len(self.structure.names))
+
+    @cached_property
+    def sensor_lines(self) -> tuple[SensorLine, ...]:
+        mounts = {name: one.mount for name, one in self.motion_sensors.items() if one.mount}
+        return sensor_lines(self.structure, mounts)
 
     @cached_property
     def tracked_modes(self) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shmflow.bridge.document import Document, suggestion
+from shmflow.bridge.mounts import Mount
 from shmflow.bridge.sensor_schema import (
     AccelerometerSpec,
     GnssSpec,
@@ -17,13 +18,7 @@ from shmflow.bridge.sensor_schema import (
 )
 from shmflow.bridge.units import celsius_shift, to_si
 from shmflow.buffeting import AeroelasticModel
-from shmflow.structure import (
-    Member,
-    ModalModel,
-    Readout,
-    accelerometer_readout,
-    displacement_readout,
-)
+from shmflow.structure import Member, ModalModel, Readout
 
 Point = tuple[float, float, float]
 
@@ -72,6 +67,10 @@ class MotionSensor(Sensor):
     readout: Readout
     noise: float | None
     """Its RMS within the band, in SI. None to read it from each record."""
+    mount: Mount | None = None
+    """None for a strain gauge, which the shapes do not describe."""
+    along: float | None = None
+    """Metres from the first node of its member."""
 
 
 def deck_members(model: AeroelasticModel) -> list[str]:
@@ -130,15 +129,16 @@ def build_motion_sensor(
     model: AeroelasticModel,
 ) -> MotionSensor:
     factor, structure = to_si(spec.quantity, spec.unit), model.structure
-    member = _member(document, name, spec.member or _deck_at(model, spec.x), structure)
+    member_name = spec.member or _deck_at(model, spec.x)
+    member = _member(document, name, member_name, structure)
     distance = _distance(document, name, spec, member)
     offset = np.array([0.0, spec.y, spec.z])
     if isinstance(spec, StrainSpec):
-        readout = _gauge_readout(document, name, spec, structure, factor)
+        mount, readout = None, _gauge_readout(document, name, spec, structure, factor)
     else:
-        axis = np.eye(3)["xyz".index(spec.axis[-1])] * (-1 if spec.axis[0] == "-" else 1)
-        reads = accelerometer_readout if spec.kind == "accelerometer" else displacement_readout
-        readout = reads(member.shapes_at(np.array(distance)), offset, axis)
+        mount = Mount(member_name, spec.quantity, spec.axis[-1], (spec.y, spec.z))
+        sign = np.array([-1.0 if spec.axis[0] == "-" else 1.0])
+        readout = mount.readout(structure, np.array([distance])).combined(sign)
     place = None if distance is None else member.points_at(np.array(distance)) + offset
     return MotionSensor(
         name=name,
@@ -154,6 +154,8 @@ def build_motion_sensor(
         rate=spec.rate,
         plausible=_plausible(spec),
         noise=None if spec.noise is None else spec.noise * factor,
+        mount=mount,
+        along=distance,
     )
 
 

@@ -1,5 +1,6 @@
 """The predicted motion, and what follows from it for any instrument."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,6 +84,16 @@ class Response:
     @property
     def modal_covariance(self) -> FloatArray:
         return np.tensordot(self.grid.weights, self.modal_spectra, axes=1)
+
+    def rms(self, readouts: Sequence[Readout]) -> list[FloatArray]:
+        """Of each readout's readings. For many, this is far quicker than finding their spectra."""
+        squared = (2 * np.pi * self.grid.frequency) ** 2
+        weights = self.grid.weights * squared ** np.arange(3)[:, None]
+        moments = np.tensordot(weights, self.modal_spectra, axes=1)
+        # Of the modal coordinates and their accelerations together.
+        covariance = np.block([[moments[0], -moments[1]], [-moments[1], moments[2]]])
+        gains = [np.hstack([one.displacement_gain, one.acceleration_gain]) for one in readouts]
+        return [np.sqrt(np.maximum(np.sum(one @ covariance * one, axis=1), 0.0)) for one in gains]
 
     def readings(self, readout: Readout) -> Readings:
         spectra = np.empty((len(readout.displacement_gain), len(self.grid.frequency)))

@@ -16,6 +16,7 @@ from shmflow.cli import (
     demo,
     flutter,
     model,
+    outlook,
     prediction,
     records,
     reprocessing,
@@ -30,7 +31,14 @@ __all__ = ["main"]
 
 _COMMANDS = {
     "Get started": (demo.demo, model.init, model.check),
-    "Monitor": (records.run, records.ingest, calibration.calibrate, results.report, results.export),
+    "Monitor": (
+        records.run,
+        records.ingest,
+        calibration.calibrate,
+        results.report,
+        results.export,
+        outlook.outlook,
+    ),
     "Run the service": (service.serve, status.status, reprocessing.reprocess, service.replay),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }

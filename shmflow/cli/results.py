@@ -49,20 +49,41 @@ def report(
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="The page.")] = Path("report.html"),
     since: Since = None,
     until: Until = None,
+    event: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A wind event, in place of a period.")
+    ] = None,
 ) -> None:
     """Write one self-contained HTML page of findings and plots."""
     from shmflow.bridge import load_bridge
     from shmflow.store import open_store
     from shmflow.views import load_results, write_report
 
+    if event and (since or until):
+        raise ShmflowError("an event has its own period. Leave out --from and --to.")
     if out.suffix.lower() not in (".html", ".htm") and out.exists():
         raise ShmflowError(f"{out} exists and is not a report. Give --out a name ending in .html.")
     bridge = load_bridge(bridge_path)
     with open_store(location, bridge=bridge) as store, progress_bar("Drawing"):
         require_bridge(store, bridge)
         _warn_of_pending(store, bridge)
-        write_report(load_results(store, bridge, *period(since, until)), out)
+        start, end = _event_period(store, bridge, event) if event else period(since, until)
+        write_report(load_results(store, bridge, start, end, event or ""), out)
     note(f"Wrote {out}")
+
+
+def _event_period(store: "Store", bridge: "Bridge", name: str) -> tuple[int, int]:
+    """One that is named in the bridge file need not be over."""
+    from shmflow.bridge.document import suggestion
+    from shmflow.monitor.events import find_events
+
+    stored = store.read_table(bridge.name, "events")[["name", "start", "end"]].to_numpy()
+    periods = {name: (start.value, end.value) for name, start, end in stored}
+    found = find_events(bridge, store.read_table(bridge.name, "wind"), 2**62)
+    periods |= {one.name: (one.start, one.end) for one in found}
+    if name not in periods:
+        remedy = suggestion(name, periods) if periods else "Give a period with --from and --to"
+        raise ShmflowError(f"there is no event {name!r}. {remedy}")
+    return periods[name]
 
 
 def require_bridge(store: "Store", bridge: "Bridge") -> None:

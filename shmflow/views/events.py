@@ -21,7 +21,7 @@ def event_reporter(folder: Path) -> Callable[[Store, Bridge, WindEvent, str], st
             folder.resolve() / file_name(bridge.name) / f"{file_name(event.name)}-{revision}.html"
         )
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_report(load_results(store, bridge, event.start, event.end), path)
+        write_report(load_results(store, bridge, event.start, event.end, event.name), path)
         return str(path)
 
     return report

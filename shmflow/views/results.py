@@ -31,6 +31,9 @@ class Results:
     """The period that was asked for, which the results need not fill."""
     unanalysed: tuple[int, ...] = ()
     """The windows of the period that have samples but no results."""
+    events: pd.DataFrame | None = None
+    event: str = ""
+    """The name of the event that the period is, if it is one."""
 
     @cached_property
     def spectra(self) -> pd.DataFrame:
@@ -39,6 +42,10 @@ class Results:
     @cached_property
     def hilbert(self) -> pd.DataFrame:
         return self._curves("hilbert")
+
+    @cached_property
+    def profiles(self) -> pd.DataFrame:
+        return self._curves("profiles")
 
     def _curves(self, name: str) -> pd.DataFrame:
         # Windows may have been added, or made again with another model, since the rest was read.
@@ -80,13 +87,15 @@ class Results:
 
 
 def load_results(
-    store: Store, bridge: Bridge, start: int | None = None, end: int | None = None
+    store: Store, bridge: Bridge, start: int | None = None, end: int | None = None, event: str = ""
 ) -> Results:
     """Of the windows that start in [start, end). Keep the store open while curves are wanted."""
     analysed = store.analysed_windows(bridge.name, start, end)
     sampled = store.sample_stamps(bridge.name, start, end)
-    names = ("wind", "response", "modes", "quality", "limits", "alerts")
+    names = ("wind", "response", "modes", "quality", "limits", "alerts", "events")
     read = partial(store.read_table, bridge.name, start=start, end=end)
     tables = {name: read(name) for name in names}
     unanalysed = tuple(window for window in sampled if window not in analysed)
-    return Results(bridge, **tables, read_curves=read, start=start, end=end, unanalysed=unanalysed)
+    return Results(
+        bridge, **tables, read_curves=read, start=start, end=end, unanalysed=unanalysed, event=event
+    )

@@ -42,9 +42,13 @@ def healthy(bridge, windows=range(36), spectra=False, modes=None):
     mode |= {"aerodynamic_damping": 0.014, "structural_damping": 0.006}
     mode |= {"structural_damping_low": -0.004, "structural_damping_high": 0.016}
     tracked = {"mode": bridge.structure.names[:2] if modes is None else modes}
-    empty = {name: decode_frame(TABLES[name], []) for name in ("spectra", "hilbert")}
+    empty = {name: decode_frame(TABLES[name], []) for name in ("spectra", "hilbert", "profiles")}
     curves = (
-        {"spectra": _spectra(bridge, windows), "hilbert": _hilbert(bridge, windows, tracked)}
+        {
+            "spectra": _spectra(bridge, windows),
+            "hilbert": _hilbert(bridge, windows, tracked),
+            "profiles": _profiles(bridge, windows),
+        }
         if spectra
         else empty
     )
@@ -81,6 +85,13 @@ def _hilbert(bridge, windows, modes):
     time = np.arange(2.0, 600, 10)
     curves = {"time": time, "frequency": 0.1234 + time / 1e5, "amplitude": 1.23e-3 * time}
     return rows.assign(**{name: [curve] * len(rows) for name, curve in curves.items()})
+
+
+def _profiles(bridge, windows):
+    lines = {line.sensors[0]: line.along for line in bridge.sensor_lines}
+    rows = table("profiles", bridge, windows, {"sensor": list(lines)})
+    along = [lines[name] for name in rows["sensor"]]
+    return rows.assign(along=along, rms=[1.2345e-4 * one for one in along])
 
 
 def change(rows, sensors, windows, **values):

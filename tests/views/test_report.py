@@ -87,7 +87,7 @@ def test_every_plot_is_drawn_with_no_complaint_and_no_request(opened, page):
         """[...document.querySelectorAll('.plot')].map((plot) =>
         [plot.id, plot.querySelectorAll('.trace path, .hm image').length])"""
     )
-    assert len(marks) == 22
+    assert len(marks) == 23
     assert [name for name, count in marks if not count] == []
     assert opened.complaints() == []
     assert opened.requests() == [page.as_uri()]

@@ -22,7 +22,8 @@ _HEADLINES = {
 }
 
 
-def render_page(results: Results) -> str:
+def render_page(results: Results, live_version: str = "") -> str:
+    """With a ``live_version`` the page asks its server for the state now, and for news."""
     slots = Slots.of(results)
     opening, *found = findings(results)
     level = _worst(found)
@@ -31,6 +32,7 @@ def render_page(results: Results) -> str:
     template = _environment().get_template("page.html")
     return template.render(
         bridge=results.bridge,
+        event=results.event,
         period=wording.span(*results.period),
         results_end=results_end,
         open_alerts=int(results.alerts["end"].isna().sum()),
@@ -39,7 +41,13 @@ def render_page(results: Results) -> str:
         opening=opening,
         findings=found,
         titles={name: section.TITLE for name, section in SECTIONS.items()},
-        data={"edges": slots.edges, "results_end": results_end.value // 10**6, **sections},
+        live=bool(live_version),
+        data={
+            "edges": slots.edges,
+            "live_version": live_version,
+            "results_end": results_end.value // 10**6,
+            **sections,
+        },
         plotly=Markup(get_plotlyjs()),
         version=__version__,
         written=pd.Timestamp(datetime.now(UTC)),

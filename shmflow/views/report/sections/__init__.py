@@ -9,12 +9,14 @@ from typing import Protocol
 
 from shmflow.views.report.sections import (
     elevation,
+    events,
     hilbert,
     limits,
     model,
     modes,
     quality,
     response,
+    span,
     spectra,
     verdicts,
     wind,
@@ -35,10 +37,12 @@ SECTIONS: Mapping[str, Section] = {
     "wind": wind,
     "verdicts": verdicts,
     "response": response,
+    "span": span,
     "spectra": spectra,
     "modes": modes,
     "hilbert": hilbert,
     "limits": limits,
     "quality": quality,
+    "events": events,
     "model": model,
 }
