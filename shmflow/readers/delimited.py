@@ -42,6 +42,11 @@ class DelimitedRecord:
         return tuple(n for place, n in enumerate(self.header.names) if n and place not in used)
 
     @property
+    def units(self) -> Mapping[str, str]:
+        stated = dict(enumerate(self.header.units))
+        return {name: stated[place] for name, place in self.columns.items() if stated.get(place)}
+
+    @property
     def undated(self) -> bool:
         return not isinstance(self.clock, Timestamps)
 
@@ -149,13 +154,22 @@ class DelimitedRecord:
         return Rows(self.channels, times[timed], values[:, timed], lines.numbers[timed])
 
 
-def open_delimited(path: Path, wanted: Collection[str], options: ReadOptions) -> DelimitedRecord:
+def open_delimited(
+    path: Path, wanted: Collection[str] | None, options: ReadOptions
+) -> DelimitedRecord:
     """Work out the delimiter, the channels' columns and the clock."""
-    wanted = frozenset(wanted)
+    everything, wanted = wanted is None, frozenset(wanted or ())
     head = next(read_lines(path, _HEAD_CHARACTERS), None)
     if head is None:
         raise NoChannelsError(f"{path}: the file is empty.")
     header = read_header(path, head, wanted)
+    above = int(np.searchsorted(head.numbers, header.line))
+    head = replace(head, texts=head.texts[above:], numbers=head.numbers[above:])
+    if everything:
+        samples = _sample_other_columns(header, head, ())
+        samples = {p: c for p, c in samples.items() if c and ":" not in c[0]} | {}
+        time = find_time_column(header, _sample_other_columns(header, head, ()))
+        wanted = frozenset(header.names[place] for place in samples if place != time)
     # First, so that nothing is asked of the times in a file that is not ours.
     if not match_channels(header, wanted, None):
         raise no_channels(header, head, wanted)

@@ -25,6 +25,7 @@ class Header:
     line: int
     delimiter: str
     names: tuple[str, ...]
+    units: tuple[str, ...] = ()
 
     def refusal(self, problem: str, column: int, line: int | None = None) -> RecordError:
         """An error about a column, on this line unless another is given."""
@@ -46,6 +47,9 @@ def read_header(path: Path, head: Lines, wanted: Collection[str]) -> Header:
     text = head.texts[0]
     if "\0" in text and _TABLE_SUFFIXES.intersection(map(str.lower, path.suffixes)):
         raise refusal(path, "this is not text in a known encoding. Save it as CSV in UTF-8.")
+    if split(text, ",")[0] == "TOA5" and len(head.texts) > 3:
+        names, units = (tuple(split(line, ",")) for line in head.texts[1:3])
+        return Header(path, int(head.numbers[3]), ",", names, units)
     known = {_fold(name) for name in wanted}
     if _fold(split(text, ",")[0]) not in known:
         text = text.removeprefix("#")  # as numpy.savetxt writes a header

@@ -1,10 +1,10 @@
 """What a reader of any format is given, and what it gives back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 from shmflow.arrays import FloatArray, IntArray
 from shmflow.errors import RecordError
@@ -22,6 +22,8 @@ class ReadOptions:
     """Rows per second, where there is no time column."""
     timezone: tzinfo | None = None
     """The zone of timestamps that have no offset."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """How to read a date such as 01/02/2025."""
 
     def __post_init__(self) -> None:
         if self.rate is not None and not _LOWEST_RATE <= self.rate <= _HIGHEST_RATE:
@@ -60,6 +62,10 @@ class Record(Protocol):
     @property
     def ignored(self) -> Sequence[str]:
         """Its other columns, apart from the time."""
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """As the file spells them, for those of its channels whose unit it states."""
 
     @property
     def undated(self) -> bool:
