@@ -22,6 +22,7 @@ from shmflow.pipeline import Site
 from shmflow.pipeline.live import SETTLING
 from shmflow.views.events import file_name
 
+from .guard import GONE, guard
 from .leftovers import clear_leftovers
 from .monitor import monitor
 from .reprocess import reprocess
@@ -52,6 +53,7 @@ def run_service(sites: Mapping[str, Site], schedule: Schedule, ready: Callable[[
         "shmflow", query_seconds=_POLL_SECONDS, limit=2 * len(deployments), pause_on_shutdown=True
     )
     _register(runner, deployments)
+    guard(os.environ["PREFECT_API_URL"], sites)
     ready()
     try:
         with suppress(KeyboardInterrupt, TerminationSignal):
@@ -59,7 +61,7 @@ def run_service(sites: Mapping[str, Site], schedule: Schedule, ready: Callable[[
     except Exception:
         if answers(os.environ["PREFECT_API_URL"]):
             raise
-        raise ShmflowError("the Prefect server has gone. Start the service again.") from None
+        raise ShmflowError(f"{GONE} Start the service again.") from None
 
 
 def _register(runner: Runner, deployments: list[Any]) -> None:

@@ -1,5 +1,8 @@
 """A service that cannot do its work must say so, and must recover by itself."""
 
+import socket
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -105,3 +108,24 @@ def test_bridges_that_share_a_heartbeat_are_warned_of(bridge_path, webhook, tmp_
     for path, warned in (("/beat", True), ("/{bridge}", False)):
         monkeypatch.setenv("SHMFLOW_HEARTBEAT_URL", webhook.url + path)
         assert ("{bridge}" in shmflow("serve", bridge_path, other, *options).err) == warned
+
+
+GUARDED = """
+import sys, time
+from shmflow.flows.guard import guard
+from shmflow.pipeline import Site
+
+guard(sys.argv[1], {"north": Site(sys.argv[2], "store")}, pause=0)
+time.sleep(120)
+"""
+
+
+def test_a_service_whose_prefect_server_has_gone_says_so_and_exits(webhook, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        command = [sys.executable, "-c", GUARDED, f"http://127.0.0.1:{deaf.getsockname()[1]}/api"]
+        ended = subprocess.run([*command, tmp_path], capture_output=True, text=True, check=False)
+    assert ended.returncode == 1
+    assert "Prefect server has gone" in ended.stderr
+    tell_of_outage(Site(str(tmp_path), "store"), "north", channels_from_environment(), "", END)
+    assert webhook.told("stale") == [("firing", "service"), ("resolved", "service")]
