@@ -10,7 +10,13 @@ from shmflow.bridge.model import Bridge
 from shmflow.bridge.schema import BridgeSpec
 from shmflow.bridge.sections import build_section
 from shmflow.bridge.sensor_schema import PropellerSpec, SonicSpec, ThermometerSpec
-from shmflow.bridge.sensors import build_anemometer, build_motion_sensor, build_thermometer
+from shmflow.bridge.sensors import (
+    MotionSensor,
+    Sensor,
+    build_anemometer,
+    build_motion_sensor,
+    build_thermometer,
+)
 from shmflow.bridge.stream_schema import Stream
 from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import ModalModel
@@ -40,7 +46,7 @@ def load_bridge(path: str | Path) -> Bridge:
         elif isinstance(sensor, ThermometerSpec):
             thermometers[name] = build_thermometer(name, sensor)
         else:
-            motion_sensors[name] = build_motion_sensor(document, name, sensor, model)
+            motion_sensors[name] = build_motion_sensor(document, name, sensor, model, spec.bearing)
     bridge = Bridge(
         name=spec.name,
         bearing=spec.bearing,
@@ -58,6 +64,7 @@ def load_bridge(path: str | Path) -> Bridge:
         service=spec.service,
         signatures=signatures(spec, model),
     )
+    _check_corrections(document, bridge)
     _check_channels(document, bridge)
     _check_limits(document, bridge)
     _check_profile(document, bridge)
@@ -129,11 +136,36 @@ def _check_profile(document: Document, bridge: Bridge) -> None:
         raise document.fault(("wind", "profile_exponent"), problem)
 
 
+def _check_corrections(document: Document, bridge: Bridge) -> None:
+    measured = {channel for sensor in bridge.sensors.values() for channel in sensor.channels}
+    for name, sensor in bridge.motion_sensors.items():
+        if sensor.fix and sensor.fix.channel in measured:
+            problem = "a sensor reads that column as a measurement. Name the column of fix codes"
+            raise document.fault(("sensors", name, "fix", "channel"), problem)
+        if (
+            sensor.compensation
+            and (one := sensor.compensation.thermometer) not in bridge.thermometers
+        ):
+            remedy = suggestion(one, bridge.thermometers) if bridge.thermometers else "Add it"
+            problem = f"there is no sensor {one!r} of the kind temperature. {remedy}"
+            raise document.fault(("sensors", name, "compensation", "thermometer"), problem)
+
+
+def _two_axes_of_one_receiver(first: Sensor, second: Sensor) -> bool:
+    if not (isinstance(first, MotionSensor) and isinstance(second, MotionSensor)):
+        return False
+    alike = (first.channels, first.factor) == (second.channels, second.factor)
+    return bool(
+        alike and first.projection and second.projection and first.axis[-1] != second.axis[-1]
+    )
+
+
 def _check_channels(document: Document, bridge: Bridge) -> None:
     readers: dict[str, str] = {}
     for name, sensor in bridge.sensors.items():
         for channel in sensor.channels:
-            if channel in readers:
+            other = bridge.sensors.get(readers.get(channel, ""))
+            if other and not _two_axes_of_one_receiver(other, sensor):
                 key = "channels" if len(sensor.channels) > 1 else "channel"
                 problem = f"column {channel!r} is already read by {readers[channel]}. Name another"
                 raise document.fault(("sensors", name, key), problem)

@@ -69,7 +69,27 @@ class Bridge:
     @cached_property
     def channels(self) -> tuple[str, ...]:
         """The columns that the sensors read."""
-        return tuple(channel for sensor in self.sensors.values() for channel in sensor.channels)
+        return tuple(dict.fromkeys(one for name in self.sensors for one in self.inputs(name)))
+
+    def inputs(self, name: str) -> tuple[str, ...]:
+        """The columns that one sensor's reading rests on: its own, and any that correct them."""
+        sensor, more = self.sensors[name], tuple[str, ...]()
+        if isinstance(sensor, MotionSensor) and sensor.fix:
+            more = (sensor.fix.channel,)
+        if isinstance(sensor, MotionSensor) and sensor.compensation:
+            more = self.thermometers[sensor.compensation.thermometer].channels
+        return sensor.channels + more
+
+    @cached_property
+    def channel_units(self) -> Mapping[str, tuple[str, str]]:
+        """The quantity and the logger's unit of each column, apart from angles and codes."""
+        units = {}
+        for sensor in self.sensors.values():
+            turned = sensor.projection if isinstance(sensor, MotionSensor) else None
+            if not (turned and turned.in_degrees):
+                names = sensor.channels[:1] if sensor.kind == "propeller" else sensor.channels
+                units |= dict.fromkeys(names, (sensor.quantity, sensor.unit))
+        return units
 
     @cached_property
     def readout(self) -> Readout:

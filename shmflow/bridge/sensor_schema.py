@@ -79,10 +79,39 @@ class AccelerometerSpec(PointSpec):
     kind: Literal["accelerometer"]
 
 
+class Fix(Spec):
+    """A receiver's column of fix quality. Its codes differ by maker, so none is assumed."""
+
+    channel: Name
+    accept: Annotated[tuple[Number, ...], Field(min_length=1)]
+
+
 class GnssSpec(PointSpec):
     quantity = "displacement"
     kind: Literal["gnss"]
     zero: Number = 0.0
+    enu: tuple[Name, Name, Name] | None = None
+    geodetic: tuple[Name, Name, Name] | None = None
+    origin: tuple[Number, Number, Number] | None = None
+    fix: Fix | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(map(bool, (self.channel, self.enu, self.geodetic))) > 1:
+            raise ValueError("give only one of channel, enu and geodetic")
+        if len(set(self.enu or self.geodetic or "enu")) < 3:
+            raise ValueError("its three columns must differ. Name each")
+        if self.origin and not (self.enu or self.geodetic):
+            raise ValueError("origin goes with enu or geodetic. For one column, give zero")
+        if self.geodetic and not (self.origin and abs(self.origin[0]) < 90):
+            raise ValueError("give its origin at rest, as [latitude, longitude, height]")
+        return self
+
+
+class CompensationSpec(Spec):
+    thermometer: Name
+    per_kelvin: Number
+    reference: Annotated[Number, Field(ge=-70, le=90)]
 
 
 class StrainSpec(MotionSpec):
@@ -90,6 +119,7 @@ class StrainSpec(MotionSpec):
     kind: Literal["strain"]
     zero: Number = 0.0
     per_mode: Annotated[dict[Name, Number], Field(min_length=1)]
+    compensation: CompensationSpec | None = None
 
 
 AnySensor = Annotated[

@@ -1,13 +1,15 @@
 """Sensors: where each is, which channels it reads, and what it sees of each mode."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from shmflow.bridge.corrections import Compensation, Projection, projection
 from shmflow.bridge.document import Document, suggestion
 from shmflow.bridge.mounts import Mount
 from shmflow.bridge.sensor_schema import (
     AccelerometerSpec,
+    Fix,
     GnssSpec,
     MotionSpec,
     PropellerSpec,
@@ -21,6 +23,8 @@ from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import Member, ModalModel, Readout
 
 Point = tuple[float, float, float]
+
+_FARTHEST = 30.0  # m
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,9 @@ class MotionSensor(Sensor):
     """None for a strain gauge, which the shapes do not describe."""
     along: float | None = None
     """Metres from the first node of its member."""
+    projection: Projection | None = None
+    fix: Fix | None = None
+    compensation: Compensation | None = None
 
 
 def deck_members(model: AeroelasticModel) -> list[str]:
@@ -127,6 +134,7 @@ def build_motion_sensor(
     name: str,
     spec: AccelerometerSpec | GnssSpec | StrainSpec,
     model: AeroelasticModel,
+    bearing: float,
 ) -> MotionSensor:
     factor, structure = to_si(spec.quantity, spec.unit), model.structure
     member_name = spec.member or _deck_at(model, spec.x)
@@ -140,7 +148,7 @@ def build_motion_sensor(
         sign = np.array([-1.0 if spec.axis[0] == "-" else 1.0])
         readout = mount.readout(structure, np.array([distance])).combined(sign)
     place = None if distance is None else member.points_at(np.array(distance)) + offset
-    return MotionSensor(
+    sensor = MotionSensor(
         name=name,
         kind=spec.kind,
         quantity=spec.quantity,
@@ -156,6 +164,25 @@ def build_motion_sensor(
         noise=None if spec.noise is None else spec.noise * factor,
         mount=mount,
         along=distance,
+    )
+    if isinstance(spec, GnssSpec):
+        return _as_receiver(sensor, spec, bearing)
+    if isinstance(spec, StrainSpec) and (given := spec.compensation):
+        compensation = Compensation(given.thermometer, given.per_kelvin * factor, given.reference)
+        return replace(sensor, compensation=compensation)
+    return sensor
+
+
+def _as_receiver(sensor: MotionSensor, spec: GnssSpec, bearing: float) -> MotionSensor:
+    turned = projection(spec, bearing, sensor.factor)
+    # A wrong origin must not pass for a deck that has moved that far.
+    near = (spec.zero * sensor.factor - _FARTHEST, spec.zero * sensor.factor + _FARTHEST)
+    return replace(
+        sensor,
+        channels=turned.channels if turned else sensor.channels,
+        plausible=sensor.plausible or (near if turned else None),
+        projection=turned,
+        fix=spec.fix,
     )
 
 

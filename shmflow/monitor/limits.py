@@ -16,7 +16,9 @@ def limit_rows(bridge: Bridge, window: WindowObservation) -> list[Row]:
     for limit in bridge.limits:
         value = _value(window, limit)
         level = level_of(value, limit)
-        if level == "ok" and _CUT_OFF & set(window.recordings[limit.sensor].flags):
+        flags = set(window.recordings[limit.sensor].flags)
+        without_zero = limit.statistic == "peak" and "uncompensated" in flags
+        if level == "ok" and (_CUT_OFF & flags or without_zero):
             level = "unknown"
         rows.append(limit.model_dump() | {"value": value, "level": level})
     return rows

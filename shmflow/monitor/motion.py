@@ -89,7 +89,7 @@ def _with_peaks(
     values = recording.traces[0].values
     levels = np.split(values, recording.jumps)
     dynamic = max(float(np.nanmax(np.abs(level - np.nanmean(level)))) for level in levels)
-    if sensor.zero is None:
+    if sensor.zero is None or "uncompensated" in recording.flags:
         return replace(motion, peak=dynamic, dynamic_peak=dynamic)
     mean, peak = np.nanmean(values) - sensor.zero, np.nanmax(np.abs(values - sensor.zero))
     return replace(motion, mean=float(mean), peak=float(peak), dynamic_peak=dynamic)

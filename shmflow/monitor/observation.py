@@ -9,7 +9,7 @@ from shmflow.monitor.comparison import Comparison, compare
 from shmflow.monitor.field import Exposure, exposure
 from shmflow.monitor.motion import MeasuredMotion, measure_motion
 from shmflow.monitor.prediction import Prediction, predict
-from shmflow.monitor.recording import Recording, mean_temperature, record
+from shmflow.monitor.recording import Recording, mean_temperature, record_sensor
 from shmflow.monitor.wind import MeasuredWind, measure_wind
 from shmflow.signals import Series
 
@@ -36,8 +36,8 @@ def observe_window(
     ``samples`` are by channel, in the logger's units.
     """
     recordings = {
-        name: record(sensor, samples, start, bridge.band)
-        for name, sensor in {**bridge.anemometers, **bridge.motion_sensors}.items()
+        name: record_sensor(bridge, name, samples, start)
+        for name in (*bridge.anemometers, *bridge.motion_sensors)
     }
     winds = {
         name: measure_wind(bridge, anemometer, recordings[name])

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import stats
 
-from shmflow.arrays import FloatArray
-from shmflow.bridge import Anemometer, Sensor, Thermometer
-from shmflow.clock import WINDOW
+from shmflow.arrays import BoolArray, FloatArray, IntArray
+from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor, Thermometer
+from shmflow.bridge.sensor_schema import Fix
+from shmflow.clock import SECOND, WINDOW, WINDOW_SECONDS
 from shmflow.signals import Band, Series, Trace, bridge_dropouts, regularise
 from shmflow.signals.quality import Inspection, inspect
 
@@ -25,6 +27,7 @@ _FASTEST_WIND = 130.0
 _FARTHEST = {"acceleration": 50.0, "displacement": 30.0, "strain": 0.02}
 _PLAUSIBLE_TEMPERATURE = (-70.0, 90.0)
 _VANE_THRESHOLD = 3.0
+_MOST_TEMPERATURES = 60
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,59 @@ class Recording:
         return np.array([trace.values for trace in self.traces])
 
 
+def record_sensor(
+    bridge: Bridge, name: str, samples: Mapping[str, Series], start: int
+) -> Recording:
+    """With any compensation, which comes after the checks so that it cannot hide a stuck gauge."""
+    sensor = bridge.sensors[name]
+    recording = record(sensor, samples, start, bridge.band)
+    if not (isinstance(sensor, MotionSensor) and sensor.compensation and recording.traces):
+        return recording
+    compensation, (trace,) = sensor.compensation, recording.traces
+    readings = _temperatures(bridge.thermometers[compensation.thermometer], samples)
+    if not len(readings):
+        return replace(recording, flags=(*recording.flags, "uncompensated"))
+    # A line through them, since the thermometer's noise and steps would pass for strain.
+    seconds = (readings.times - start) / SECOND
+    sloping = len(readings) > 2 and np.ptp(seconds) > WINDOW_SECONDS / 2
+    slope = stats.theilslopes(*_thinned(readings.values, seconds)).slope if sloping else 0.0
+    warmer = np.median(readings.values - slope * seconds) + slope * trace.times
+    apparent = compensation.per_kelvin * (warmer - compensation.reference)
+    return replace(recording, traces=(replace(trace, values=trace.values - apparent),))
+
+
+def _thinned(*columns: FloatArray) -> list[FloatArray]:
+    return [one[:: len(one) // _MOST_TEMPERATURES + 1] for one in columns]
+
+
 def record(sensor: Sensor, samples: Mapping[str, Series], start: int, band: Band) -> Recording:
     channels = _on_one_clock([samples.get(name, Series.empty()) for name in sensor.channels])
+    if not isinstance(sensor, MotionSensor):
+        return _checked(sensor, channels, start, band)
+    series = channels[0]
+    if sensor.projection:
+        series = Series(
+            series.times, sensor.projection.reading(np.array([one.values for one in channels]))
+        )
+    if not sensor.fix:
+        return _checked(sensor, [series], start, band)
+    good = _accepted(series.times, samples.get(sensor.fix.channel, Series.empty()), sensor.fix)
+    recording = _checked(sensor, [Series(series.times[good], series.values[good])], start, band)
+    return recording if good.all() else replace(recording, flags=("fix", *recording.flags))
+
+
+def _accepted(times: IntArray, codes: Series, fix: Fix) -> BoolArray:
+    """Codes may be logged less often: a sample needs accepted ones on both sides, and near."""
+    if len(codes) < 2:
+        return np.zeros(len(times), bool)
+    before = np.maximum(np.searchsorted(codes.times, times, "right") - 1, 0)
+    after = np.minimum(np.searchsorted(codes.times, times), len(codes) - 1)
+    good, reach = np.isin(codes.values, fix.accept), 2 * np.median(np.diff(codes.times))
+    near = np.minimum(abs(times - codes.times[before]), abs(codes.times[after] - times)) <= reach
+    return good[before] & good[after] & near
+
+
+def _checked(sensor: Sensor, channels: list[Series], start: int, band: Band) -> Recording:
     traces = [trace for one in channels if (trace := regularise(one, start, start + WINDOW))]
     if not traces:
         return Recording((), 0.0, ("gap",))
@@ -80,12 +134,20 @@ def record(sensor: Sensor, samples: Mapping[str, Series], start: int, band: Band
 
 def mean_temperature(sensor: Thermometer, samples: Mapping[str, Series]) -> tuple[float, Recording]:
     """In °C. A thermometer may log once a window, so only its range is checked."""
-    values = samples.get(sensor.channels[0], Series.empty()).values * sensor.factor + sensor.shift
-    low, high = sensor.plausible or _PLAUSIBLE_TEMPERATURE
-    kept = values[(values >= low) & (values <= high)]
+    values = samples.get(sensor.channels[0], Series.empty()).values
+    kept = _temperatures(sensor, samples).values
     flags = ("gap",) if not len(values) else ("range",) if len(kept) < len(values) else ()
     recording = Recording((), float(len(values) > 0), flags)
     return float(np.median(kept)) if len(kept) else np.nan, recording
+
+
+def _temperatures(sensor: Thermometer, samples: Mapping[str, Series]) -> Series:
+    """The plausible ones, in °C."""
+    series = samples.get(sensor.channels[0], Series.empty())
+    values = series.values * sensor.factor + sensor.shift
+    low, high = sensor.plausible or _PLAUSIBLE_TEMPERATURE
+    kept = (values >= low) & (values <= high)
+    return Series(series.times[kept], values[kept])
 
 
 def _clock_flags(sensor: Sensor, clock: Trace) -> list[str]:

@@ -98,6 +98,8 @@ def _judge(window: WindowObservation, name: str, still: bool) -> tuple[str, str,
 
 def why_unusable(window: WindowObservation, name: str) -> str:
     recording = window.recordings[name]
+    if "fix" in recording.flags and recording.sound:
+        return f"The receiver had an accepted fix for {recording.availability:.0%} of the window."
     if not recording.availability:
         return "The sensor gave no data."
     if "gap" not in recording.flags or not recording.sound:

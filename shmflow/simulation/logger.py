@@ -70,9 +70,24 @@ def simulate(
             for fault in faults:
                 if fault.kind in SENSOR_FAULTS and fault.target == sensor.name:
                     _spoil(values, fault, seconds, random)
-            channels |= dict(zip(sensor.channels, values / sensor.factor, strict=True))
+            _log(channels, sensor, values / sensor.factor, storm.temperature(seconds))
         blocks[kind] = Block(start + np.rint(seconds * SECOND).astype(np.int64), channels)
     return blocks
+
+
+def _log(
+    channels: dict[str, FloatArray], sensor: Sensor, values: FloatArray, temperature: FloatArray
+) -> None:
+    """Put a sensor's reading into its columns. Two axes of a receiver share theirs."""
+    if isinstance(sensor, MotionSensor):
+        if warming := sensor.compensation:
+            values = values + warming.per_kelvin / sensor.factor * (temperature - warming.reference)
+        if sensor.fix:
+            channels[sensor.fix.channel] = np.full(len(temperature), sensor.fix.accept[0])
+        if turned := sensor.projection:
+            places = zip(turned.channels, turned.origin, turned.shifts(values[0]), strict=True)
+            values = np.array([channels.get(name, rest) + shift for name, rest, shift in places])
+    channels |= dict(zip(sensor.channels, values, strict=True))
 
 
 def write_records(blocks: Mapping[str, Block], folder: Path) -> list[Path]:
@@ -81,11 +96,16 @@ def write_records(blocks: Mapping[str, Block], folder: Path) -> list[Path]:
     paths = [folder / f"{kind}.csv" for kind in blocks]
     for path, block in zip(paths, blocks.values(), strict=True):
         times = pa.array(block.times // 1000, pa.timestamp("us", tz="UTC"))
-        values = [
-            pa.array(one.astype(np.float32), from_pandas=True) for one in block.channels.values()
-        ]
+        values = [pa.array(_as_logged(one), from_pandas=True) for one in block.channels.values()]
         pyarrow.csv.write_csv(pa.table([times, *values], ["time", *block.channels]), path)
     return paths
+
+
+def _as_logged(values: FloatArray) -> FloatArray:
+    """Seven digits would lose the motion in a latitude."""
+    present = values[np.isfinite(values)]
+    faint = len(present) and np.ptp(present) < 1e-3 * np.abs(present).max()
+    return values if faint else values.astype(np.float32)
 
 
 def _check_faults(bridge: Bridge, faults: Sequence[Fault]) -> None:
