@@ -87,8 +87,8 @@ def _with_peaks(
 ) -> MeasuredMotion:
     """A jump is not motion about the mean. But it may be a real slip, so it counts from a zero."""
     values = recording.traces[0].values
-    levels = np.split(values, recording.jumps)
-    dynamic = max(float(np.nanmax(np.abs(level - np.nanmean(level)))) for level in levels)
+    levels = [level[~np.isnan(level)] for level in np.split(values, recording.jumps)]
+    dynamic = max(float(np.abs(level - level.mean()).max()) for level in levels)
     if sensor.zero is None or "uncompensated" in recording.flags:
         return replace(motion, peak=dynamic, dynamic_peak=dynamic)
     mean, peak = np.nanmean(values) - sensor.zero, np.nanmax(np.abs(values - sensor.zero))

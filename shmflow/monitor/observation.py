@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from shmflow.bridge import Bridge
+from shmflow.clock import WINDOW
 from shmflow.monitor.baseline import NO_BASELINE, Baseline
 from shmflow.monitor.comparison import Comparison, compare
 from shmflow.monitor.field import Exposure, exposure
@@ -12,6 +13,7 @@ from shmflow.monitor.prediction import Prediction, predict
 from shmflow.monitor.recording import Recording, mean_temperature, record_sensor
 from shmflow.monitor.wind import MeasuredWind, measure_wind
 from shmflow.signals import Series
+from shmflow.signals.trace import Period
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,9 @@ def observe_window(
 
     ``samples`` are by channel, in the logger's units.
     """
+    period = Period(start, start + WINDOW)
     recordings = {
-        name: record_sensor(bridge, name, samples, start)
+        name: record_sensor(bridge, name, samples, period)
         for name in (*bridge.anemometers, *bridge.motion_sensors)
     }
     winds = {

@@ -10,8 +10,9 @@ from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor, Thermometer
 from shmflow.bridge.sensor_schema import Fix
 from shmflow.clock import SECOND, WINDOW, WINDOW_SECONDS
-from shmflow.signals import Band, Series, Trace, bridge_dropouts, regularise
+from shmflow.signals import Band, Series, Trace, bridge_dropouts
 from shmflow.signals.quality import Inspection, inspect
+from shmflow.signals.trace import Period
 
 LEAST_AVAILABILITY = 0.8
 """With less of the window than this, wind and response no longer describe the same minutes."""
@@ -57,11 +58,11 @@ class Recording:
 
 
 def record_sensor(
-    bridge: Bridge, name: str, samples: Mapping[str, Series], start: int
+    bridge: Bridge, name: str, samples: Mapping[str, Series], period: Period
 ) -> Recording:
     """With any compensation, which comes after the checks so that it cannot hide a stuck gauge."""
     sensor = bridge.sensors[name]
-    recording = record(sensor, samples, start, bridge.band)
+    recording = _record(sensor, samples, period, bridge.band)
     if not (isinstance(sensor, MotionSensor) and sensor.compensation and recording.traces):
         return recording
     compensation, (trace,) = sensor.compensation, recording.traces
@@ -69,7 +70,7 @@ def record_sensor(
     if not len(readings):
         return replace(recording, flags=(*recording.flags, "uncompensated"))
     # A line through them, since the thermometer's noise and steps would pass for strain.
-    seconds = (readings.times - start) / SECOND
+    seconds = (readings.times - period.start) / SECOND
     sloping = len(readings) > 2 and np.ptp(seconds) > WINDOW_SECONDS / 2
     slope = stats.theilslopes(*_thinned(readings.values, seconds)).slope if sloping else 0.0
     warmer = np.median(readings.values - slope * seconds) + slope * trace.times
@@ -82,18 +83,22 @@ def _thinned(*columns: FloatArray) -> list[FloatArray]:
 
 
 def record(sensor: Sensor, samples: Mapping[str, Series], start: int, band: Band) -> Recording:
+    return _record(sensor, samples, Period(start, start + WINDOW), band)
+
+
+def _record(sensor: Sensor, samples: Mapping[str, Series], period: Period, band: Band) -> Recording:
     channels = _on_one_clock([samples.get(name, Series.empty()) for name in sensor.channels])
     if not isinstance(sensor, MotionSensor):
-        return _checked(sensor, channels, start, band)
+        return _checked(sensor, channels, period, band)
     series = channels[0]
     if sensor.projection:
         series = Series(
             series.times, sensor.projection.reading(np.array([one.values for one in channels]))
         )
     if not sensor.fix:
-        return _checked(sensor, [series], start, band)
+        return _checked(sensor, [series], period, band)
     good = _accepted(series.times, samples.get(sensor.fix.channel, Series.empty()), sensor.fix)
-    recording = _checked(sensor, [Series(series.times[good], series.values[good])], start, band)
+    recording = _checked(sensor, [Series(series.times[good], series.values[good])], period, band)
     return recording if good.all() else replace(recording, flags=("fix", *recording.flags))
 
 
@@ -108,8 +113,8 @@ def _accepted(times: IntArray, codes: Series, fix: Fix) -> BoolArray:
     return good[before] & good[after] & near
 
 
-def _checked(sensor: Sensor, channels: list[Series], start: int, band: Band) -> Recording:
-    traces = [trace for one in channels if (trace := regularise(one, start, start + WINDOW))]
+def _checked(sensor: Sensor, channels: list[Series], period: Period, band: Band) -> Recording:
+    traces = [trace for one in channels if (trace := period.regularise(one))]
     if not traces:
         return Recording((), 0.0, ("gap",))
     clock = traces[0]
@@ -163,7 +168,11 @@ def _inspect(sensor: Sensor, trace: Trace) -> Inspection:
     trace = replace(trace, values=trace.values * sensor.factor)
     if isinstance(sensor, Anemometer):  # a gust front is a real jump
         return inspect(trace, sensor.plausible or (-_FASTEST_WIND, _FASTEST_WIND), find_jumps=False)
-    middle, reach = float(np.nanmedian(trace.values)), _FARTHEST[sensor.quantity]
+    reach, lowest = _FARTHEST[sensor.quantity], np.fmin.reduce(trace.values)
+    # The median is slow to find, and matters only if the samples span more than the reach.
+    middle = (
+        lowest if np.fmax.reduce(trace.values) <= lowest + reach else np.nanmedian(trace.values)
+    )
     return inspect(trace, sensor.plausible or (middle - reach, middle + reach))
 
 

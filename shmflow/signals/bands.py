@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.interpolate import CubicSpline
+from scipy.ndimage import map_coordinates
 
 from shmflow.arrays import FloatArray
 from shmflow.signals.trace import Trace
@@ -32,7 +32,8 @@ class Lines:
         return float(np.sqrt(self.variance_between(np.array(band))[0]))
 
     def variance_between(self, edges: FloatArray) -> FloatArray:
-        return np.histogram(self.frequency, edges, weights=self.variance)[0]
+        bins = np.searchsorted(edges, self.frequency, "right")
+        return np.bincount(bins, self.variance, len(edges) + 1)[1:-1]
 
     def density(self, edges: FloatArray) -> FloatArray:
         """The one-sided spectrum per Hz, averaged between neighbouring edges."""
@@ -47,10 +48,9 @@ def spectral_lines(trace: Trace, highest: float, shortest: float = 0.0) -> Lines
         return None
     frequencies, variances = [], []
     for run in stretches:
-        frequency, amplitude = _cosine_transform(trace.values[run], trace.rate)
-        kept = (frequency > 0) & (frequency <= highest)
-        frequencies.append(frequency[kept])
-        variances.append(amplitude[kept] ** 2 / count)
+        frequency, amplitude = _cosines_up_to(trace, run, highest)
+        frequencies.append(frequency[1:])
+        variances.append(amplitude[1:] ** 2 / count)
     return Lines(np.concatenate(frequencies), np.concatenate(variances), count / trace.rate)
 
 
@@ -58,22 +58,23 @@ def resample(trace: Trace, times: FloatArray, highest: float, shortest: float = 
     """The trace without what lies above ``highest`` Hz, at ``times``. NaN in and around holes."""
     result = np.full(len(times), np.nan)
     for run in trace.stretches(max(shortest, 4 / trace.rate)):
-        frequency, amplitude = _cosine_transform(trace.values[run], trace.rate)
-        kept = amplitude[frequency <= highest]
+        kept, length = _cosines_up_to(trace, run, highest)[1], run.stop - run.start
         first = trace.offset + (run.start - 0.5) / trace.rate
-        duration = len(amplitude) / trace.rate
+        duration = length / trace.rate
         # Eight points a cycle let the spline follow the fastest line to 0.1 %.
-        count = max(4 * len(kept), 4)
-        smooth = fft.idct(kept, n=count, norm="ortho") * np.sqrt(count / len(amplitude))
+        count = fft.next_fast_len(max(4 * len(kept), 4), real=True)
+        smooth = fft.idct(kept, n=count, norm="ortho") * np.sqrt(count / length)
         inside = np.abs(times - first - duration / 2) <= duration / 2 + 0.75 / trace.rate
-        centres = first + (np.arange(count) + 0.5) * duration / count
-        result[inside] = CubicSpline(centres, smooth)(times[inside])
+        places = (times[inside] - first) * (count / duration) - 0.5
+        result[inside] = map_coordinates(smooth, [places], order=3, mode="reflect")
     return result
 
 
-def _cosine_transform(values: FloatArray, rate: float) -> tuple[FloatArray, FloatArray]:
-    frequency = np.arange(len(values)) * (rate / (2 * len(values)))
-    return frequency, fft.dct(values, norm="ortho")
+def _cosines_up_to(trace: Trace, run: slice, highest: float) -> tuple[FloatArray, FloatArray]:
+    amplitude = trace.cosines(run)
+    spacing = trace.rate / (2 * len(amplitude))
+    count = int(min(highest / spacing + 1, len(amplitude)))
+    return np.arange(count) * spacing, amplitude[:count]
 
 
 def logarithmic_edges(band: Band, ratio: float, narrowest: float) -> FloatArray:

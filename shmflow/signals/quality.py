@@ -50,11 +50,16 @@ def inspect(
     present = np.flatnonzero(np.isfinite(values))
     spikes, jumps, clipped = np.empty(0, int), np.empty(0, int), False
     if len(present) > 2 * _NEIGHBOURS and find_spikes:
-        spikes = _spikes(values[present], trace.rate)
-        good = np.delete(present, spikes)
-        values[present[spikes]] = np.interp(present[spikes], good, values[good])
-        jumps = _jumps(values[present], present) if find_jumps else jumps
-        clipped = _clipped(values[present])
+        kept = values if len(present) == len(values) else values[present]
+        steps = np.abs(np.diff(kept))
+        # Most records have no step that comes near to being a spike or a jump.
+        if steps.max() >= _STEPS_OUT / 2 * _overall_step(steps):
+            spikes = _spikes(kept, trace.rate)
+            good = np.delete(present, spikes)
+            values[present[spikes]] = np.interp(present[spikes], good, values[good])
+            kept = values[present]
+            jumps = _jumps(kept, present) if find_jumps else jumps
+        clipped = _clipped(kept)
     found = {
         "range": wild.any(),
         "stuck": stuck.any(),
@@ -68,7 +73,10 @@ def inspect(
 
 
 def _stuck(values: FloatArray, rate: float) -> BoolArray:
-    edges = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    changes = values[1:] != values[:-1]
+    if changes.all():
+        return np.zeros(len(values), bool)
+    edges = np.flatnonzero(np.append(True, changes))
     lengths = np.diff(edges, append=len(values))
     long = lengths >= max(_STUCK_SECONDS * rate, _STUCK_SAMPLES)
     if long.any():
@@ -95,7 +103,8 @@ def _usual_step(steps: FloatArray, places: IntArray) -> FloatArray:
 
 def _overall_step(steps: FloatArray) -> float:
     # A coarse instrument mostly does not step at all; its usual step is then its resolution.
-    return float(np.quantile(steps, 0.75) or (np.median(steps[steps > 0]) if steps.any() else 0.0))
+    quartile = np.partition(steps, place := 3 * len(steps) // 4)[place]
+    return float(quartile or (np.median(steps[steps > 0]) if steps.any() else 0.0))
 
 
 def _spikes(values: FloatArray, rate: float) -> IntArray:

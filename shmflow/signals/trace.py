@@ -1,10 +1,12 @@
 """Evenly spaced samples with holes, and how logged samples become them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy import fft
 
-from shmflow.arrays import BoolArray, FloatArray
+from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.clock import SECOND
 from shmflow.signals.series import Series
 
@@ -35,8 +37,22 @@ class Trace:
 
     def stretches(self, shortest: float = 0.0) -> list[slice]:
         """The unbroken runs of samples that last at least ``shortest`` seconds."""
-        found = runs(np.isfinite(self.values))
-        return [run for run in found if run.stop - run.start >= shortest * self.rate]
+        return [run for run in self._runs if run.stop - run.start >= shortest * self.rate]
+
+    def cosines(self, run: slice) -> FloatArray:
+        """The orthonormal cosine transform of one stretch, which is worked out only once."""
+        if run.start not in self._cosines:
+            self._cosines[run.start] = fft.dct(self.values[run], norm="ortho")
+        return self._cosines[run.start]
+
+    @cached_property
+    def _runs(self) -> list[slice]:
+        present = np.isfinite(self.values)
+        return [slice(0, len(present))] if len(present) and present.all() else runs(present)
+
+    @cached_property
+    def _cosines(self) -> dict[int, FloatArray]:
+        return {}
 
 
 def runs(mask: BoolArray) -> list[slice]:
@@ -45,19 +61,46 @@ def runs(mask: BoolArray) -> list[slice]:
     return [slice(first, last) for first, last in zip(edges[::2], edges[1::2], strict=True)]
 
 
+_Grid = tuple[Trace, IntArray]
+"""An empty trace, and the place in it of each sample."""
+
+
+class Period:
+    """Regularises many channels over one period. Those of one logger share the work."""
+
+    def __init__(self, start: int, end: int) -> None:
+        self.start, self.end = start, end
+        self._grids: dict[tuple[int, ...], tuple[IntArray, _Grid | None]] = {}
+
+    def regularise(self, series: Series) -> Trace | None:
+        series = series.between(self.start, self.end)
+        key = (len(series), *series.times[:1].tolist())
+        if key not in self._grids or not np.array_equal(self._grids[key][0], series.times):
+            self._grids[key] = series.times, _grid(series.times, self.start, self.end)
+        if (grid := self._grids[key][1]) is None:
+            return None
+        empty, places = grid
+        values = empty.values.copy()
+        values[places] = series.values
+        return replace(empty, values=values)
+
+
 def regularise(series: Series, start: int, end: int) -> Trace | None:
     """Lay the samples of [start, end) on an even grid at their own rate.
 
     Gives None when there are too few to tell the rate.
     """
-    series = series.between(start, end)
-    if len(series) < _FEWEST_SAMPLES:
+    return Period(start, end).regularise(series)
+
+
+def _grid(times: IntArray, start: int, end: int) -> _Grid | None:
+    if len(times) < _FEWEST_SAMPLES:
         return None
-    seconds = (series.times - start) / SECOND
+    seconds = (times - start) / SECOND
     duration = (end - start) / SECOND
     steps = np.diff(seconds)
     interval = _usual_step(steps)
-    if duration / interval > _MOST_SLOTS_PER_SAMPLE * len(series):
+    if duration / interval > _MOST_SLOTS_PER_SAMPLE * len(times):
         return None
     slots = np.concatenate([[0], np.cumsum(_slots_passed(steps / interval))]).astype(int)
     interval, first = np.polyfit(slots, seconds, 1)
@@ -67,8 +110,8 @@ def regularise(series: Series, start: int, end: int) -> Trace | None:
     before = max(int(first / interval - margin), 0)
     after = max(int((duration - last) / interval - margin), 0)
     values = np.full(before + slots[-1] + 1 + after, np.nan)
-    values[before + slots] = series.values
-    return Trace(values, float(1 / interval), float(first - before * interval), jitter)
+    empty = Trace(values, float(1 / interval), float(first - before * interval), jitter)
+    return empty, before + slots
 
 
 def _usual_step(steps: FloatArray) -> float:
