@@ -15,6 +15,8 @@ from shmflow.cli import (
     calibration,
     demo,
     flutter,
+    inspection,
+    grafana,
     model,
     outlook,
     prediction,
@@ -30,7 +32,7 @@ from shmflow.errors import ShmflowError
 __all__ = ["main"]
 
 _COMMANDS = {
-    "Get started": (demo.demo, model.init, model.check),
+    "Get started": (demo.demo, model.init, inspection.inspect, model.check),
     "Monitor": (
         records.run,
         records.ingest,
@@ -39,7 +41,13 @@ _COMMANDS = {
         results.export,
         outlook.outlook,
     ),
-    "Run the service": (service.serve, status.status, reprocessing.reprocess, service.replay),
+    "Run the service": (
+        service.serve,
+        status.status,
+        reprocessing.reprocess,
+        service.replay,
+        grafana.grafana,
+    ),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import UTC
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,7 +22,9 @@ if TYPE_CHECKING:
     from shmflow.readers import ReadOptions
     from shmflow.store import Store
 
-_PATHS = typer.Argument(metavar="PATH...", help="Logger files or folders.", show_default=False)
+_PATHS = typer.Argument(
+    metavar="PATH...", help="Logger files, folders or archives.", show_default=False
+)
 Start = Annotated[
     str | None,
     typer.Option(metavar="TIME", help="When a file without dates begins: 2025-09-20T00:00:00Z."),
@@ -35,6 +38,18 @@ Timezone = Annotated[
 ]
 
 
+class Order(StrEnum):
+    dmy = "dmy"
+    mdy = "mdy"
+    ymd = "ymd"
+
+
+DateOrder = Annotated[
+    Order | None,
+    typer.Option(case_sensitive=False, help="Of day, month and year in dates such as 01/02/2025."),
+]
+
+
 def ingest(
     bridge_path: BridgePath,
     paths: Annotated[list[Path], _PATHS],
@@ -42,12 +57,13 @@ def ingest(
     start: Start = None,
     rate: Rate = None,
     timezone: Timezone = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Store the samples of logger files."""
     from shmflow.bridge import load_bridge
     from shmflow.store import open_store
 
-    bridge, options = load_bridge(bridge_path), read_options(start, rate, timezone)
+    bridge, options = load_bridge(bridge_path), read_options(start, rate, timezone, date_order)
     with open_store(location, create=True, bridge=bridge) as store:
         complete = ingest_files(store, bridge, paths, options)
     raise typer.Exit(0 if complete else 1)
@@ -60,6 +76,7 @@ def run(
     start: Start = None,
     rate: Rate = None,
     timezone: Timezone = None,
+    date_order: DateOrder = None,
     workers: Workers = 1,
     dask: Dask = None,
 ) -> None:
@@ -68,18 +85,21 @@ def run(
     from shmflow.pipeline import Site
     from shmflow.store import open_store
 
-    bridge, options = load_bridge(bridge_path), read_options(start, rate, timezone)
+    bridge, options = load_bridge(bridge_path), read_options(start, rate, timezone, date_order)
     with open_store(location, create=bool(paths), bridge=bridge) as store:
         complete = ingest_files(store, bridge, paths, options) if paths else True
         analyse(store, bridge, spreading(Site.of(bridge_path, location), workers, dask))
     raise typer.Exit(0 if complete else 1)
 
 
-def read_options(start: str | None, rate: float | None, timezone: str | None) -> "ReadOptions":
+def read_options(
+    start: str | None, rate: float | None, timezone: str | None, date_order: Order | None = None
+) -> "ReadOptions":
     from shmflow.readers import ReadOptions
 
     zone = None if timezone is None else parse_timezone(timezone)
-    return ReadOptions(None if start is None else parse_time(start, zone or UTC), rate, zone)
+    first = None if start is None else parse_time(start, zone or UTC)
+    return ReadOptions(first, rate, zone, None if date_order is None else date_order.value)
 
 
 def ingest_files(
@@ -89,7 +109,9 @@ def ingest_files(
     from shmflow import pipeline
 
     with progress_bar("Reading") as progress:
-        summary = pipeline.ingest(store, bridge.name, bridge.channels, paths, options, progress)
+        summary = pipeline.ingest(
+            store, bridge.name, bridge.channels, paths, options, progress, bridge.channel_units
+        )
     for report in summary.files:
         _describe(report)
     for failure in summary.failures:

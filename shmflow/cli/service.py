@@ -100,13 +100,15 @@ def replay(
     start: records.Start = None,
     rate: records.Rate = None,
     timezone: records.Timezone = None,
+    date_order: records.DateOrder = None,
 ) -> None:
     """Feed recorded or simulated data into a store, as loggers would."""
     from shmflow import pipeline, simulation
     from shmflow.bridge import load_bridge
     from shmflow.store import open_store
 
-    bridge, options = load_bridge(bridge_path), records.read_options(start, rate, timezone)
+    bridge = load_bridge(bridge_path)
+    options = records.read_options(start, rate, timezone, date_order)
     with (
         open_store(location, create=True, bridge=bridge) as target,
         tempfile.TemporaryDirectory() as folder,

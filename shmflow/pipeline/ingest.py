@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from shmflow.arrays import IntArray
 from shmflow.clock import format_time
 from shmflow.errors import RecordError, StoreError
+from shmflow.pipeline.overlaps import aligned, check_clocks, stored_around
+from shmflow.pipeline.stated_units import ChannelUnits, check_units
 from shmflow.readers import NoChannelsError, ReadOptions, Record, Staging, open_record
+from shmflow.readers.archives import Member, Unpacker
 from shmflow.store import Store, Written, belongs_to_store
 
 __all__ = ["FileReport", "IngestSummary", "ingest"]
@@ -19,15 +19,13 @@ __all__ = ["FileReport", "IngestSummary", "ingest"]
 _READING_SHARE = 0.6
 """Roughly how much of a file's time goes to reading it, and not to storing it."""
 
-_MOST_STRAY_SAMPLES = 8
-"""In one window. A logger that corrects its clock between two files causes a few."""
-
 
 @dataclass(frozen=True)
 class FileReport:
     """A file that was stored or, if it has no ``channels``, passed over."""
 
     path: Path
+    """For a member of an archive, the archive's path with the member's after it."""
     channels: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()
     """The columns that are neither a wanted channel nor the time."""
@@ -57,26 +55,33 @@ def ingest(
     paths: Sequence[Path],
     options: ReadOptions = ReadOptions(),  # noqa: B008 (it is frozen)
     progress: Callable[[int, int], None] | None = None,
+    units: ChannelUnits | None = None,
 ) -> IngestSummary:
-    """Store the wanted ``channels`` of the files in ``paths``, which may be folders.
+    """Store the wanted ``channels`` of the files in ``paths``, or in folders and archives there.
 
     A bad file is named in the summary's failures, nothing of it is kept, and the rest goes on. A
     failure of the store raises :class:`StoreError`. ``progress`` gets bytes done and in all.
+    A file is refused if it states a unit other than that in ``units``.
     """
-    failures: list[str] = []
-    records, reports = _survey(paths, frozenset(channels), options, failures)
-    records = _without_clashes(records, failures)
-    sizes = [_size(record.path) for record in records]
+    job = _Job(store, bridge_name, frozenset(channels), options, units or {}, frozenset(paths))
+    files = find_files(paths, job.failures)
+    sizes = [_size(path) for path in files]
     meter = _Meter(sum(sizes), progress)
-    for record, size in zip(records, sizes, strict=True):
-        try:
-            reports.append(_ingest_file(store, bridge_name, record, partial(meter.show, size)))
-        except RecordError as error:
-            failures.append(_skipped(error))
-        meter.finish(size)
-    if paths and not failures and all(report.first is None for report in reports):
-        failures.append(_nothing_found(paths, channels))
-    return IngestSummary(tuple(reports), tuple(failures))
+    undated: list[_Pending] = []
+    with Unpacker() as unpacker:
+        for path, size in zip(files, sizes, strict=True):  # so that one archive is unpacked at once
+            for pending in job.survey(unpacker, path, size):
+                if pending.record.undated:
+                    undated.append(pending)
+                else:
+                    job.take(pending, meter)
+                    unpacker.discard(pending.member)
+        for pending in _without_clashes(undated, job.failures):
+            job.take(pending, meter)
+    meter.finish(meter.total - meter.done)
+    if paths and not job.failures and all(report.first is None for report in job.reports):
+        job.failures.append(_nothing_found(paths, channels))
+    return IngestSummary(tuple(job.reports), tuple(job.failures))
 
 
 @dataclass
@@ -94,26 +99,70 @@ class _Meter:
         self.done += size
 
 
-def _survey(
-    paths: Sequence[Path], channels: Collection[str], options: ReadOptions, failures: list[str]
-) -> tuple[list[Record], list[FileReport]]:
-    """The records among the files, and a report on each file that is passed over."""
-    named = set(paths)
-    seen: set[Path] = set()
-    files = [file for path in paths for file in _walk(path, seen, failures)]
-    records, passed_over = [], []
-    for path in files:
-        try:
-            records.append(open_record(path, channels, options))
-        except NoChannelsError as error:
-            if path in named:
-                failures.append(f"{_skipped(error)} Check the file, and the bridge's channels.")
+@dataclass(frozen=True)
+class _Pending:
+    member: Member
+    record: Record
+    notes: list[str]
+    size: int
+    """Its part of the bytes that progress counts."""
+
+
+@dataclass(frozen=True)
+class _Job:
+    store: Store
+    bridge_name: str
+    channels: Collection[str]
+    options: ReadOptions
+    units: ChannelUnits
+    named: Collection[Path]
+    reports: list[FileReport] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def survey(self, unpacker: Unpacker, path: Path, size: int) -> Iterator[_Pending]:
+        """The records in a file or an archive. All else in it is reported, or is a failure."""
+        found = unpacker.unpack(path)
+        self.failures.extend(map(_skipped, found.failures))
+        for link in found.links:
+            self._pass_over(link, "links and devices in an archive are not followed")
+        for member in found.members:
+            try:
+                record = open_record(member.path, self.channels, self.options)
+                notes = check_units(record, self.units)
+            except RecordError as error:
+                self._reject(member, error)
+                unpacker.discard(member)
             else:
-                reason = str(error).removeprefix(f"{path}: ").rstrip(".")
-                passed_over.append(FileReport(path, notes=(f"passed over: {reason}",)))
+                yield _Pending(member, record, notes, size // len(found.members))
+
+    def take(self, pending: _Pending, meter: _Meter) -> None:
+        member, show = pending.member, partial(meter.show, pending.size)
+        try:
+            report = _ingest_file(self.store, self.bridge_name, pending.record, pending.notes, show)
+            self.reports.append(replace(report, path=member.name))
         except RecordError as error:
-            failures.append(_skipped(error))
-    return records, passed_over
+            self.failures.append(_skipped(member.named(error)))
+        except StoreError as error:
+            raise StoreError(member.named(error)) from error
+        meter.finish(pending.size)
+
+    def _reject(self, member: Member, error: RecordError) -> None:
+        message = member.named(error)
+        if not isinstance(error, NoChannelsError):
+            self.failures.append(_skipped(message))
+        elif member.name in self.named:
+            self.failures.append(f"{_skipped(message)} Check the file, and the bridge's channels.")
+        else:
+            self._pass_over(member.name, message.removeprefix(f"{member.name}: ").rstrip("."))
+
+    def _pass_over(self, name: Path, reason: str) -> None:
+        self.reports.append(FileReport(name, notes=(f"passed over: {reason}",)))
+
+
+def find_files(paths: Sequence[Path], failures: list[str]) -> list[Path]:
+    """The files at or under ``paths``. One that leads nowhere adds to ``failures``."""
+    seen: set[Path] = set()
+    return [file for path in paths for file in _walk(path, seen, failures)]
 
 
 def _walk(path: Path, seen: set[Path], failures: list[str]) -> Iterator[Path]:
@@ -136,12 +185,12 @@ def _walk(path: Path, seen: set[Path], failures: list[str]) -> Iterator[Path]:
         failures.append(f"{path}: cannot be read ({reason}). Check the path and its permissions.")
 
 
-def _without_clashes(records: list[Record], failures: list[str]) -> list[Record]:
+def _without_clashes(undated: list[_Pending], failures: list[str]) -> list[_Pending]:
     """Refuse all undated files that share a channel, since none can tell whose --start it is."""
     holders = defaultdict(list)
-    for record in records:
-        for channel in record.channels if record.undated else ():
-            holders[channel].append(record.path)
+    for pending in undated:
+        for channel in pending.record.channels:
+            holders[channel].append(pending.member.name)
     clashes = {
         path: f"{path}: both this and {rivals[1] if path == rivals[0] else rivals[0]} have no "
         f"dates and would put {channel!r} at the same --start. Ingest each with its own --start."
@@ -150,20 +199,24 @@ def _without_clashes(records: list[Record], failures: list[str]) -> list[Record]
         for path in rivals
     }
     failures.extend(map(_skipped, clashes.values()))
-    return [record for record in records if record.path not in clashes]
+    return [pending for pending in undated if pending.member.name not in clashes]
 
 
 def _ingest_file(
-    store: Store, bridge_name: str, record: Record, show: Callable[[float], None]
+    store: Store, bridge_name: str, record: Record, notes: list[str], show: Callable[[float], None]
 ) -> FileReport:
-    notes: list[str] = []
     with Staging(record.path) as staging:
         for rows, share in record.read(notes):
             staging.add(rows)
             show(_READING_SHARE * share)
         notes += staging.check()
-        _refuse_interleaving(store, bridge_name, record.path, staging)
-        written, span = _store_blocks(store, bridge_name, record.path, staging, show)
+        rounded = [
+            check_clocks(record.path, block, stored_around(store, bridge_name, block))
+            for block in staging.blocks()
+        ]
+        written, span = _store_blocks(store, bridge_name, record.path, staging, rounded, show)
+    if any(rounded):
+        notes.append("times that differ from stored ones only by rounding are taken as those")
     if written.replaced:
         notes.append(f"stored samples with other values were replaced ({written.replaced} of them)")
     if empty := [channel for channel in record.channels if channel not in staging.sampled]:
@@ -179,39 +232,24 @@ def _ingest_file(
     )
 
 
-def _refuse_interleaving(store: Store, bridge_name: str, path: Path, staging: Staging) -> None:
-    """One record loaded on two clocks would merge into a signal that was never measured."""
-    for block in staging.blocks():
-        start, end = int(block.times[0]), int(block.times[-1]) + 1
-        for name, stored in store.read_samples(bridge_name, block.channels, start, end).items():
-            stray = _out_of_step(block.times[~np.isnan(block.channels[name])], stored.times)
-            if len(stray) > _MOST_STRAY_SAMPLES:
-                raise RecordError(
-                    f"{path}: from {format_time(stray[0])}, its samples of {name!r} fall between "
-                    "those already stored, as if one record had two clocks. Check --start, --rate "
-                    "and --timezone. If the stored times are the wrong ones, use a new store."
-                )
-
-
-def _out_of_step(times: IntArray, stored: IntArray) -> IntArray:
-    """Those ``times`` that are closer to a stored one than either clock's step, yet not on it."""
-    if min(len(times), len(stored)) < 2:
-        return times[:0]
-    step = min(np.median(np.diff(times)), np.median(np.diff(stored)))
-    after = np.searchsorted(stored, times).clip(1, len(stored) - 1)
-    distance = np.minimum(np.abs(times - stored[after - 1]), np.abs(times - stored[after]))
-    return times[(distance > 0) & (distance < 0.6 * step)]
-
-
 def _store_blocks(
-    store: Store, bridge_name: str, path: Path, staging: Staging, show: Callable[[float], None]
+    store: Store,
+    bridge_name: str,
+    path: Path,
+    staging: Staging,
+    rounded: list[bool],
+    show: Callable[[float], None],
 ) -> tuple[Written, list[int]]:
     """What was written, and each block's first and last time."""
     written = Written()
     span: list[int] = []
     try:
         for count, block in enumerate(staging.blocks(), 1):
-            written += store.write_samples(bridge_name, block)
+            parts = [block]
+            if rounded[count - 1]:
+                parts = list(aligned(block, stored_around(store, bridge_name, block)))
+            for part in parts:
+                written += store.write_samples(bridge_name, part)
             span += [int(block.times[0]), int(block.times[-1])]
             show(_READING_SHARE + (1 - _READING_SHARE) * count / len(staging))
     except (StoreError, RecordError) as error:  # by now, either is the fault of a disk
