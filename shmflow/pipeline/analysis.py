@@ -1,6 +1,7 @@
 """Find the windows that are owed, analyse them and store the results."""
 
 import hashlib
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from shmflow.monitor.identification import WINDOWS_PER_IDENTIFICATION
 from shmflow.monitor.window import METHOD
 from shmflow.pipeline.alerting import update_alerts
 from shmflow.pipeline.baselines import chosen_baseline
+from shmflow.pipeline.status import record_status
 from shmflow.store import Provenance, Store
 from shmflow.tables import WindowResult
 
@@ -78,6 +80,7 @@ def analyse_pending(
         update_alerts(store, bridge, start)
         raise
     update_alerts(store, bridge, start)
+    record_status(store, bridge, time.time_ns())
     return [one.start for one in owed]
 
 

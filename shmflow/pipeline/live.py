@@ -1,5 +1,6 @@
 """The steps of the live service. Each works out what is owed, so its schedule is only a wake-up."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from shmflow.bridge import Bridge
@@ -9,6 +10,8 @@ from shmflow.pipeline.alerting import SERVICE, record_watch
 from shmflow.pipeline.analysis import AnalysisError, Progress, analyse_pending, pending_windows
 from shmflow.pipeline.locks import lock
 from shmflow.pipeline.outbox import begin_outbox, current_revision, queue_notices
+from shmflow.pipeline.status import record_status
+from shmflow.signals import Series
 from shmflow.store import Store
 from shmflow.tables import Row
 
@@ -86,9 +89,11 @@ def watch_step(store: Store, bridge: Bridge, now: int) -> None:
             store.write_document(bridge.name, SERVICE, "began", str(now))
         until = min(pulse.analysed_until or now, window_start(now))
         peaks = _early_peaks(store, bridge, until, now)
-        record_watch(store, bridge, peaks, _silences(store, bridge, pulse, now), now)
+        recent = _recent_samples(store, bridge, now)
+        record_watch(store, bridge, peaks, _silences(store, bridge, recent, pulse, now), now)
         queue_notices(store, bridge, until, caught_up=False)
         store.write_document(bridge.name, SERVICE, "watch", str(now))
+        record_status(store, bridge, now, recent)
 
 
 def _early_peaks(store: Store, bridge: Bridge, until: int, now: int) -> dict[int, list[Row]]:
@@ -103,11 +108,16 @@ def _early_peaks(store: Store, bridge: Bridge, until: int, now: int) -> dict[int
     }
 
 
-def _silences(store: Store, bridge: Bridge, pulse: Pulse, now: int) -> dict[str, str]:
+def _recent_samples(store: Store, bridge: Bridge, now: int) -> dict[str, Series]:
     patience = int(bridge.service.stale_minutes * 60 * SECOND)
-    recent = store.read_samples(
+    return store.read_samples(
         bridge.name, bridge.channels, now - patience - 120 * SECOND, now + patience
     )
+
+
+def _silences(
+    store: Store, bridge: Bridge, recent: Mapping[str, Series], pulse: Pulse, now: int
+) -> dict[str, str]:
     silences = silent_feeds(bridge, recent, now)
     for start in list(store.sample_stamps(bridge.name, now, now + _FARTHEST_AHEAD))[-1:]:
         ahead = store.read_samples(bridge.name, bridge.channels, start, start + WINDOW)

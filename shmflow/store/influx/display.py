@@ -5,6 +5,7 @@ a point. So a value that is gone is overwritten with a blank, and a row that is 
 whole and marked as not ``present``.
 """
 
+import html
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -29,6 +30,7 @@ _BLANKS: Mapping[ColumnType, Field] = {
 _LONGEST_TEXT = 4000
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _MILLISECOND = 1_000_000
+_CAPTIONS = {"alerts": "message", "events": "name"}
 
 _Points = dict[tuple[str, int], dict[str, Any]]
 """Fields, by series and time."""
@@ -57,9 +59,13 @@ def corrections(
     return lines
 
 
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub(" ", text[:_LONGEST_TEXT])
+
+
 def _differences(table: Table, found: _Points, wanted: _Points) -> list[str]:
     blanks = {name: _BLANKS[kind] for name, kind in table.columns.items()}
-    blanks |= {"present": False, "open": False}
+    blanks |= {"present": False, "open": False, "caption": ""}
     lines = []
     for place in found | wanted:
         old = found.get(place, {})
@@ -95,12 +101,15 @@ def _fields(table: Table, row: Row) -> dict[str, Field]:
     fields: dict[str, Field] = {"present": True}
     if table is ALERTS:
         fields["open"] = row.get("end") is None
+    if table.name in _CAPTIONS:
+        # Grafana draws the text of an annotation as HTML.
+        fields["caption"] = html.escape(printable(row.get(_CAPTIONS[table.name]) or ""))
     for name, kind in table.columns.items():
         cell = row.get(name)
         if name == "start" or name in table.key:
             continue
         if kind == "text":
-            fields[name] = _UNPRINTABLE.sub(" ", (cell or "")[:_LONGEST_TEXT])
+            fields[name] = printable(cell or "")
         elif kind == "flag":
             fields[name] = bool(cell)
         elif cell is not None and math.isfinite(cell):

@@ -18,10 +18,12 @@ from shmflow.store.influx.packing import in_column_order
 from shmflow.store.influx.registers import Registers
 from shmflow.store.influx.samples import LOG, OwnSamples
 from shmflow.store.influx.spans import LISTS, Spans
+from shmflow.store.influx.status import write_status
 from shmflow.store.influx.streams import StreamReader, Summary
 from shmflow.store.influx.syntax import decode_name
 from shmflow.store.influx.windows import COMMITS, Windows
 from shmflow.store.protocol import Provenance, Store, Written
+from shmflow.store.status import Status
 from shmflow.tables import ALERTS, EVENTS, WINDOW_TABLES, Row, WindowResult
 
 _DOCUMENTS = "shmflow_documents"
@@ -128,6 +130,9 @@ class InfluxStore(Store):
 
     def write_events(self, bridge: str, events: Sequence[Row]) -> None:
         Spans(self._database, bridge, EVENTS).write(events, None)
+
+    def write_status(self, bridge: str, status: Status) -> None:
+        write_status(self._database, bridge, status)
 
     def write_document(self, bridge: str, kind: str, name: str, text: str) -> None:
         documents = Registers(self._database, _DOCUMENTS, bridge, kind)
