@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: install demo test lint bench study
+.PHONY: install demo test dashboards lint bench study
 
 install: $(READY)
 
@@ -23,7 +23,14 @@ test: $(READY)
 		mkdir -p .influxdb && cd .influxdb && apt-get download -qq influxdb && \
 		dpkg-deb --extract influxdb_*.deb . && rm influxdb_*.deb \
 	) || echo "Could not fetch Debian's influxdb. Put influxd 1.x on PATH to run its tests." >&2
+	@test -x .grafana-schema/node_modules/.bin/tsc || npm install --prefix .grafana-schema --silent \
+		--no-package-lock --ignore-scripts --no-audit --no-fund @grafana/schema@13.2.3 typescript@5.9.3 \
+		|| echo "Could not fetch Grafana's schema. Install Node.js and npm to run its tests." >&2
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+dashboards: $(READY)
+	$(BIN)/shmflow grafana --store http://influxdb:8086/shmflow --out deploy/grafana \
+		--dashboards dashboards --seen-as /etc/grafana/dashboards
 
 lint: $(READY)
 	$(BIN)/ruff check .

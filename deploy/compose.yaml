@@ -90,6 +90,9 @@ services:
       influxdb: {condition: service_healthy}
     volumes:
       - grafana:/var/lib/grafana
+      # Both are written by `make dashboards`.
+      - ./grafana:/etc/grafana/provisioning:ro
+      - ../dashboards:/etc/grafana/dashboards:ro
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?set it in .env}
       GF_ANALYTICS_REPORTING_ENABLED: "false"
@@ -98,7 +101,9 @@ services:
       GF_NEWS_NEWS_FEED_ENABLED: "false"
       GF_PLUGINS_PREINSTALL_DISABLED: "true"
       GF_SECURITY_DISABLE_GRAVATAR: "true"
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/overview.json
       GRAFANA_INFLUX_PASSWORD: ${GRAFANA_INFLUX_PASSWORD:?set it in .env}
+      GRAFANA_ALERT_URL: ${GRAFANA_ALERT_URL:?set it in .env}
     healthcheck:
       test: [CMD, wget, --quiet, --spider, "http://127.0.0.1:3000/api/health"]
       interval: 30s

@@ -42,6 +42,23 @@ def test_the_example_lists_every_variable_and_gives_none_a_value():
     assert listed == dict.fromkeys(re.findall(r"\$\{(\w+)", TEXT), "")
 
 
+def test_grafana_is_given_what_its_provisioning_files_name():
+    grafana, influxdb = SERVICES["grafana"], SERVICES["influxdb"]["environment"]
+    mounts = {one.split(":")[1]: DEPLOY / one.split(":")[0] for one in grafana["volumes"]}
+    paths = mounts["/etc/grafana/provisioning"].glob("*/shmflow.yaml")
+    texts = {path.parent.name: path.read_text() for path in paths}
+    named = set(re.findall(r"\$([A-Z_]+)", "".join(texts.values())))
+    assert named == {name for name in grafana["environment"] if not name.startswith("GF_")}
+    (source,) = yaml.safe_load(texts["datasources"])["datasources"]
+    store = SERVICES["shmflow"]["environment"]["SHMFLOW_STORE"]
+    assert f"{source['url']}/{source['jsonData']['dbName']}" == store
+    assert source["user"] == influxdb["INFLUXDB_READ_USER"]
+    (provider,) = yaml.safe_load(texts["dashboards"])["providers"]
+    home = Path(grafana["environment"]["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"])
+    assert str(home.parent) == provider["options"]["path"]
+    assert (mounts[str(home.parent)] / home.name).is_file()
+
+
 def test_prefect_knows_every_setting():
     script = "from prefect.settings.legacy import _get_valid_setting_names as names\n"
     script += "from prefect.settings import Settings; print(*names(Settings))"
