@@ -13,8 +13,15 @@ from pydantic_core import ErrorDetails
 from shmflow.bridge.schema import BridgeSpec
 from shmflow.bridge.spec import Spec
 from shmflow.errors import BridgeFileError
+from shmflow.text.encoding import WESTERN, choose_encoding, looks_garbled
 
 Key = Sequence[str | int]
+
+LARGEST_FILE = 8 * 10**6
+"""Bytes."""
+DEEPEST_NESTING = 30
+MOST_REPEATED_VALUES = 1_000_000
+"""By aliases. A few lines that each repeat the one before ten times would fill any memory."""
 
 _MOST_FAULTS_SHOWN = 20
 _PLAIN_MESSAGES = {
@@ -28,8 +35,54 @@ _PLAIN_MESSAGES = {
 }
 
 
+class _RefusedError(yaml.MarkedYAMLError):
+    """Valid YAML that is not read. Its ``problem`` ends with the remedy."""
+
+
 class _Loader(yaml.SafeLoader):
     """Reads 073 as 73. YAML 1.1 would make it octal, and turn the bridge by 14°."""
+
+    def __init__(self, content: bytes) -> None:
+        self._encoding = choose_encoding(content)
+        super().__init__(content.decode(self._encoding))
+        self._depth = self._repeated = 0
+        self._extents: dict[int, tuple[int, int]] = {}
+        """By a finished node's id, its number of values and of levels, with aliases expanded."""
+
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node:
+        event = self.peek_event()  # type: ignore[no-untyped-call]
+        self._depth += 1
+        self._refuse_depth(self._depth, event.start_mark)
+        node = super().compose_node(parent, index)
+        assert node is not None
+        self._depth -= 1
+        if isinstance(event, yaml.AliasEvent):
+            self._count_alias(node, event.start_mark)
+            return node
+        pairs = node.value if isinstance(node, yaml.MappingNode) else [node.value]
+        inner = [] if isinstance(node, yaml.ScalarNode) else [n for pair in pairs for n in pair]
+        sizes, levels = zip((0, 0), *(self._extents[id(child)] for child in inner), strict=True)
+        self._extents[id(node)] = 1 + sum(sizes), 1 + max(levels)
+        if not inner and self._encoding == WESTERN and looks_garbled(str(node.value)):
+            problem = "this is in an unknown code page. Save the file as UTF-8."
+            raise _RefusedError(problem=problem, problem_mark=event.start_mark)
+        return node
+
+    def _count_alias(self, node: yaml.Node, mark: Any) -> None:
+        if id(node) not in self._extents:
+            problem = "this alias is inside what it stands for. Remove it."
+            raise _RefusedError(problem=problem, problem_mark=mark)
+        size, levels = self._extents[id(node)]
+        self._refuse_depth(self._depth + levels, mark)
+        self._repeated += size
+        if self._repeated > MOST_REPEATED_VALUES:
+            problem = f"aliases repeat over {MOST_REPEATED_VALUES:,} values. Use fewer."
+            raise _RefusedError(problem=problem, problem_mark=mark)
+
+    def _refuse_depth(self, depth: int, mark: Any) -> None:
+        if depth > DEEPEST_NESTING:
+            problem = f"this is nested over {DEEPEST_NESTING} levels deep. Check the brackets."
+            raise _RefusedError(problem=problem, problem_mark=mark)
 
     def construct_yaml_int(self, node: yaml.ScalarNode) -> Any:
         text = str(node.value)
@@ -106,7 +159,14 @@ def read_document(path: Path) -> tuple[Document, BridgeSpec]:
 
 def _parse(path: Path) -> tuple[yaml.Node | None, Any]:
     try:
-        loader = _Loader(path.read_bytes())
+        with path.open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+        if len(content) > LARGEST_FILE:
+            raise BridgeFileError(
+                f"{path} is over {LARGEST_FILE // 10**6} MB, too large for a bridge file. "
+                "Give the path of its YAML file."
+            )
+        loader = _Loader(content)
         root = loader.get_single_node()
         if root is None:
             return None, None
@@ -118,6 +178,8 @@ def _parse(path: Path) -> tuple[yaml.Node | None, Any]:
         ) from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        if isinstance(error, _RefusedError):
+            raise BridgeFileError(f"{path}{line}: {error.problem}") from None
         raise BridgeFileError(
             f"{path}{line}: not valid YAML: {error.problem}. Check indentation and brackets there."
         ) from None

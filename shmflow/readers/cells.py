@@ -9,13 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from shmflow.arrays import FloatArray, IntArray
+from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.errors import RecordError
-from shmflow.readers.header import Header, split
+from shmflow.readers.header import Header
 from shmflow.readers.record import refusal, shown
+from shmflow.text.layout import SPACES, split
+from shmflow.text.numbers import MISSING_NUMBER, decimal_mark, number_problem, plain_numbers
 
-MISSING_NUMBER = -9999.0
-_MISSING_TEXTS = ("", "NA", "N/A", "n/a", "#N/A", "null", "NULL")  # any case of NaN is a number
+_USUAL_MISSING = ("", "NA", "N/A", "null", "NULL")  # any case of NaN is a number
+_NOT_A_NUMBER = (
+    "is not a number. Write numbers like -1234.5, and leave a missing sample empty. Delete a row "
+    "of text or totals; split the file where its names or units change"
+)
 
 
 @dataclass(frozen=True)
@@ -39,34 +44,66 @@ class Cells:
         text = shown(self.texts[int(index)].as_py() or "")
         return self.header.refusal(f"{text} {problem}", self.columns[column], int(self.lines[row]))
 
-    def cast(self, kind: pa.DataType, problem: str) -> pa.Array:
-        """Every cell as ``kind``, or an error that names the first which is not one."""
-        try:
-            return self.texts.cast(kind)
-        except pa.ArrowInvalid:
-            raise self.refusal(_first_failure(self.texts, kind), problem) from None
+    def refuse_any(self, wrong: BoolArray, problem: str) -> None:
+        if wrong.any():
+            raise self.refusal(int(wrong.argmax()), problem)
 
-    def numbers(self) -> FloatArray:
+    def joined(self) -> "Cells":
+        """A column of dates and one of times of day, as one."""
+        if len(self.columns) == 1:
+            return self
+        texts = pc.binary_join_element_wise(self.part(0, 1).texts, self.part(1, 1).texts, " ")
+        return Cells(self.header, self.columns[:1], self.lines, texts)
+
+
+@dataclass
+class NumberReader:
+    """Reads a file's numbers lot by lot, and holds it to the first decimal mark that it shows."""
+
+    mark: str | None = None
+
+    def read(self, cells: Cells) -> FloatArray:
         """By column, then by row, with NaN where missing."""
-        problem = (
-            "is not a number. Write numbers like -1234.5, with a decimal point; leave a missing "
-            "sample empty; and delete rows of units or text."
-        )
-        values = self.cast(pa.float64(), problem).to_numpy(zero_copy_only=False)
+        numbers = None if self.mark == "," else _cast(cells.texts)
+        if numbers is None:
+            numbers = self._read_spelled_otherwise(cells)
+        elif not self.mark and pc.any(pc.match_substring(cells.texts, ".")).as_py():
+            self.mark = "."
+        values = numbers.to_numpy(zero_copy_only=False)
         values = np.where(values == MISSING_NUMBER, np.nan, values)
-        return values.reshape(len(self.columns), len(self.lines))
+        return values.reshape(len(cells.columns), len(cells.lines))
+
+    def _read_spelled_otherwise(self, cells: Cells) -> pa.Array:
+        # Some programs write this code with a point, whatever the other numbers have.
+        texts = pc.replace_substring_regex(cells.texts, r"^-9999\.0+$", "-9999")
+        mark = self.mark or decimal_mark(texts, cells.header.delimiter)
+        plain = plain_numbers(texts, mark)
+        if (numbers := _cast(plain)) is None:
+            index = _first_failure(plain)
+            problem = number_problem(texts[index].as_py(), mark) or _NOT_A_NUMBER
+            raise cells.refusal(index, f"{problem}.")
+        self.mark = mark
+        return numbers
 
 
 def parse_cells(header: Header, texts: list[str], lines: IntArray, columns: Sequence[int]) -> Cells:
     """Cut lines into cells. Every line must have as many as the header."""
-    content = ("\n".join(texts) + "\n").encode()
+    delimiter, rows = header.delimiter, texts
+    if delimiter == SPACES:
+        delimiter = "\t"
+        rows = ["\t".join(split(row, SPACES) if '"' in row else row.split()) for row in texts]
+    elif header.trailing_delimiter:
+        rows = texts = [_without_trailing(row, header) for row in texts]
+    content = ("\n".join(rows) + "\n").encode()
+    if b'"' in content and f'{delimiter} "'.encode() in content:
+        content = content.replace(f'{delimiter} "'.encode(), f'{delimiter}"'.encode())
     names = [str(place) for place in range(len(header.names))]
     chosen = [names[place] for place in columns]
     try:
         table = csv.read_csv(
             pa.py_buffer(content),
             csv.ReadOptions(column_names=names, use_threads=False, block_size=len(content) + 1),
-            csv.ParseOptions(delimiter=header.delimiter),
+            csv.ParseOptions(delimiter=delimiter),
             csv.ConvertOptions(
                 include_columns=chosen, column_types=dict.fromkeys(chosen, pa.string())
             ),
@@ -77,7 +114,7 @@ def parse_cells(header: Header, texts: list[str], lines: IntArray, columns: Sequ
         raise _malformed(header, texts, lines)
     cells = pa.concat_arrays([chunk for column in table.columns for chunk in column.chunks])
     cells = pc.utf8_trim_whitespace(cells)
-    missing = pc.is_in(cells, pa.array(_MISSING_TEXTS))
+    missing = pc.is_in(cells, pa.array(_USUAL_MISSING))
     return Cells(header, columns, lines, pc.if_else(missing, pa.scalar(None, pa.string()), cells))
 
 
@@ -86,8 +123,14 @@ def looks_whole(cell: str, earlier: Sequence[str]) -> bool:
 
     That can be known only in a column that always has the same number of decimals.
     """
-    shapes = {re.sub(r"\d", "0", text.partition(".")[2]) for text in (cell, *earlier) if text}
+    decimals = [text.replace(",", ".").partition(".")[2] for text in (cell, *earlier) if text]
+    shapes = {re.sub(r"\d", "0", text) for text in decimals}
     return sum(map(bool, earlier)) >= 2 and len(shapes) == 1 and "" not in shapes
+
+
+def _without_trailing(row: str, header: Header) -> str:
+    whole = row.count(header.delimiter) >= len(header.names)
+    return row.rstrip(" ").removesuffix(header.delimiter) if whole else row
 
 
 def _malformed(header: Header, texts: list[str], lines: IntArray) -> RecordError:
@@ -98,21 +141,25 @@ def _malformed(header: Header, texts: list[str], lines: IntArray) -> RecordError
         if (count := len(split(text, header.delimiter))) != expected:
             problem = (
                 f"the header has {expected} cells and this line has {count}. Mend or delete the "
-                "line, and check that numbers have a decimal point and no comma."
+                "line, and check that no number or name holds the delimiter."
             )
             return refusal(header.path, problem, line)
     problem = "the quotes in this or a later line are misplaced. Put none after a space."
     return refusal(header.path, problem, int(lines[0]))
 
 
-def _first_failure(texts: pa.Array, kind: pa.DataType) -> int:
+def _cast(texts: pa.Array) -> pa.Array | None:
+    try:
+        texts[:64].cast(pa.float64())  # Arrow is slow to fail on every cell of a long array
+        return texts.cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+
+
+def _first_failure(texts: pa.Array) -> int:
     """By bisection, since Arrow does not say where a cast failed."""
     low, high = 0, len(texts)
     while high - low > 1:
         middle = (low + high) // 2
-        try:
-            texts[low:middle].cast(kind)
-            low = middle
-        except pa.ArrowInvalid:
-            high = middle
+        low, high = (low, middle) if _cast(texts[low:middle]) is None else (middle, high)
     return low

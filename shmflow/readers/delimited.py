@@ -1,26 +1,38 @@
-"""Text tables: a line of column names, then a row for each moment."""
+"""Text tables, Campbell's TOA5 among them: names of columns, then a row for each moment."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
-from shmflow.readers.cells import Cells, looks_whole, parse_cells
-from shmflow.readers.clocks import NO_TIME, Clock, Counted, RowCounter, Timestamps
-from shmflow.readers.header import Header, match_channels, no_channels, read_header, split
+from shmflow.arrays import FloatArray, IntArray
+from shmflow.errors import RecordError
+from shmflow.readers.body import Body
+from shmflow.readers.cells import Cells, NumberReader, parse_cells
+from shmflow.readers.channels import (
+    match_channels,
+    no_channels,
+    numeric_channels,
+    spelling,
+    stated_units,
+)
+from shmflow.readers.clock_change import NO_TIME
+from shmflow.readers.clocks import Clock, Counted, Elapsed, RowCounter, Timestamps
+from shmflow.readers.header import Header, read_header
 from shmflow.readers.record import NoChannelsError, ReadOptions, Rows, refusal
-from shmflow.readers.source import Lines, read_lines
-from shmflow.readers.timing import Samples, choose_clock, find_row_counter, find_time_column
+from shmflow.readers.source import Lines, read_head
+from shmflow.readers.timing import Samples, choose_clock, find_row_counter, find_time_columns
+from shmflow.text.layout import fold, is_missing, split
 
 BLOCK_CHARACTERS = 1 << 21
-_HEAD_CHARACTERS = 1 << 19
 _ROWS_SAMPLED = 200
 
 
 @dataclass(frozen=True)
 class DelimitedRecord:
-    """A :class:`shmflow.readers.Record` of comma-, semicolon- or tab-separated text."""
+    """A :class:`shmflow.readers.Record` of text in columns."""
 
     header: Header
     columns: Mapping[str, int]
@@ -38,161 +50,175 @@ class DelimitedRecord:
 
     @property
     def ignored(self) -> tuple[str, ...]:
-        used = set(self._used_columns)
+        used = {*self.columns.values(), *self.clock.columns}
         return tuple(n for place, n in enumerate(self.header.names) if n and place not in used)
 
     @property
     def units(self) -> Mapping[str, str]:
-        stated = dict(enumerate(self.header.units))
-        return {name: stated[place] for name, place in self.columns.items() if stated.get(place)}
+        return stated_units(self.header, self.columns)
 
     @property
     def undated(self) -> bool:
-        return not isinstance(self.clock, Timestamps)
+        return isinstance(self.clock, Elapsed | Counted)
 
     @property
-    def _used_columns(self) -> list[int]:
-        """The channels' columns, then the time's if there is one."""
-        time = [] if isinstance(self.clock, Counted) else [self.clock.column]
-        return [*self.columns.values(), *time]
+    def _body(self) -> Body:
+        return Body(self.header, frozenset(self.columns.values()), self.clock.columns)
 
     def read(self, notes: list[str]) -> Iterator[tuple[Rows, float]]:
         notes.extend(self.assumptions)
-        count = infinite = 0
-        counted = np.nan
-        for lines in self._data_lines(notes):
-            rows = self._parse(lines, count)
-            if self.counter:
-                counted = self.counter.check(self._cells(lines, [self.counter.column]), counted)
-            count += len(lines.texts)
+        infinite = 0
+        read = self._counted_rows if isinstance(self.clock, Counted) else self._timed_rows
+        for rows, share in read(notes):
             overflowed = np.isinf(rows.values)
             infinite += int(overflowed.sum())
             rows.values[overflowed] = np.nan
-            yield rows, lines.share
+            yield rows, share
         if infinite:
             notes.append(f"infinite values are taken as missing samples ({infinite} of them)")
 
-    def _data_lines(self, notes: list[str]) -> Iterator[Lines]:
-        """The lines under the header, less whatever may have been cut off at the end."""
-        recent: list[str] = []
-        last, count = self.header.line, 0
-        for lines in read_lines(self.path, BLOCK_CHARACTERS, self.header.delimiter):
-            above = int(np.searchsorted(lines.numbers, self.header.line, side="right"))
-            lines = replace(lines, texts=lines.texts[above:], numbers=lines.numbers[above:])
-            recent = (recent + lines.texts[-_ROWS_SAMPLED:])[-_ROWS_SAMPLED:]
-            if lines.texts and lines.unfinished:
-                lines = self._mend_end(lines, recent[:-1], notes)
-            if lines.texts:
-                self._refuse_ambiguous_blanks(lines, last)
-                last, count = int(lines.numbers[-1]), count + len(lines.texts)
-                yield lines
-            if lines.unfinished:
-                break  # what a logger adds from now on would start in the middle of a row
-        if isinstance(self.clock, Counted) and (blank := last - self.header.line - count):
-            notes.append(f"blank lines are skipped and take no time ({blank} of them)")
+    def time_cells(self) -> Iterator[Cells]:
+        """The whole file's times, for what its first rows cannot settle."""
+        for _, cells, _ in self._blocks([], []):
+            yield cells
 
-    def _refuse_ambiguous_blanks(self, lines: Lines, previous: int) -> None:
-        """In a lone column with no times, a blank line may be an empty cell, or just blank."""
-        if len(self.header.names) > 1:
-            return
-        numbers = np.append(previous, lines.numbers)
-        if (before_blank := numbers[:-1][np.diff(numbers) > 1]).size:
-            problem = (
-                "this blank line may be a missing sample, which moves every later time. "
-                "Write NaN if it is one, else delete it."
-            )
-            raise self.header.refusal(problem, 0, int(before_blank[0]) + 1)
+    def _blocks(
+        self, notes: list[str], joins: list[int]
+    ) -> Iterator[tuple[Lines, Cells, FloatArray]]:
+        """Lines, with their time cells and values. Repeated headers' lines go into ``joins``."""
+        body, numbers, count = self._body, NumberReader(), len(self.columns)
+        used = [*self.columns.values(), *self.clock.columns]
 
-    def _mend_end(self, lines: Lines, earlier: list[str], notes: list[str]) -> Lines:
-        """Keep what is certain of a last line with no line end: 12.5 may be the start of 12.57."""
-        delimiter, last = self.header.delimiter, len(self.header.names) - 1
-        text, number = lines.texts[-1], lines.numbers[-1]
-        cells = split(text, delimiter)
-        if len(cells) > last and not text.count('"') % 2:
-            above = [split(line, delimiter)[-1] for line in earlier]
-            if len(cells) > last + 1 or self._last_cell_is_safe(text, cells[-1], above):
-                return lines
-            if last and last in self.columns.values():
-                notes.append(
-                    f"line {number} has no line end, so its last value "
-                    f"({self.header.names[last]}) may be cut off and is left out"
-                )
-                mended = text[: text.rindex(delimiter) + 1]
-                return replace(lines, texts=[*lines.texts[:-1], mended])
-        notes.append(f"line {number} has no line end, so it may be cut off and is left out")
-        return replace(lines, texts=lines.texts[:-1], numbers=lines.numbers[:-1])
+        def parse(lines: Lines) -> tuple[Lines, Cells, FloatArray]:
+            cells = parse_cells(self.header, lines.texts, lines.numbers, used)
+            return lines, cells.part(count, len(used) - count), numbers.read(cells.part(0, count))
 
-    def _last_cell_is_safe(self, text: str, cell: str, above: list[str]) -> bool:
-        last = len(self.header.names) - 1
-        if last not in self._used_columns:
-            return True
-        if not cell:  # a row can do without a sample, but not without its time
-            return last in self.columns.values()
-        return text.endswith('"') or looks_whole(cell, above)
-
-    def _cells(self, lines: Lines, columns: list[int]) -> Cells:
-        return parse_cells(self.header, lines.texts, lines.numbers, columns)
-
-    def _parse(self, lines: Lines, rows_before: int) -> Rows:
-        cells = self._cells(lines, self._used_columns)
-        values = cells.part(0, len(self.columns)).numbers()
-        if isinstance(self.clock, Counted):
+        for lines in body.lines(BLOCK_CHARACTERS, notes):
             try:
-                times = self.clock.times(rows_before, len(lines.texts))
+                block = parse(lines)
+            except RecordError:  # only now is each line looked at, so clean files pay nothing
+                rest, repeated = body.without_headers(lines)
+                if repeated and not self.clock.columns:
+                    raise self._joined_undated(repeated[0]) from None
+                joins += repeated
+                if not rest.texts:
+                    continue
+                block = parse(rest)
+            yield block
+        if joins:
+            notes.append(f"the header comes again and is skipped, first on line {joins[0]}")
+        if numbers.mark == ",":
+            notes.append("commas in numbers are taken as decimal marks")
+
+    def _counted_rows(self, notes: list[str]) -> Iterator[tuple[Rows, float]]:
+        assert isinstance(self.clock, Counted)
+        count, counted = 0, np.nan
+        for lines, _, values in self._blocks(notes, []):
+            try:
+                times = self.clock.times(count, len(lines.texts))
             except OverflowError:
                 problem = "its rows would run past the year 2200. Check --start and --rate."
                 raise refusal(self.path, problem) from None
-            return Rows(self.channels, times, values, lines.numbers)
-        time_cells = cells.part(len(self.columns), 1)
-        times = self.clock.times(time_cells)
-        timed = times != NO_TIME
-        if timed.all():
-            return Rows(self.channels, times, values, lines.numbers)
-        if (stray := ~timed & ~np.isnan(values).all(axis=0)).any():
-            problem = "is no time, but the row has samples. Add its time, or delete the row."
-            raise time_cells.refusal(int(stray.argmax()), problem)
-        return Rows(self.channels, times[timed], values[:, timed], lines.numbers[timed])
+            if self.counter:
+                cells = parse_cells(self.header, lines.texts, lines.numbers, [self.counter.column])
+                counted = self.counter.check(cells, counted)
+            count += len(lines.texts)
+            yield Rows(self.channels, times, values, lines.numbers), lines.share
+
+    def _timed_rows(self, notes: list[str]) -> Iterator[tuple[Rows, float]]:
+        clock, latest = self.clock, NO_TIME
+        assert not isinstance(clock, Counted)
+        if isinstance(clock, Timestamps):
+            clock = replace(clock, passes=cache(partial(self._second_passes, clock, notes)))
+        joins: list[int] = []
+        for lines, cells, values in self._blocks(notes, joins):
+            times, numbers = clock.times(cells), lines.numbers
+            if not (timed := times != NO_TIME).all():
+                if (stray := ~timed & ~np.isnan(values).all(axis=0)).any():
+                    problem = (
+                        "is no time, but the row has samples. Add its time, or delete the row."
+                    )
+                    raise cells.refusal(int(stray.argmax()), problem)
+                times, values, numbers = times[timed], values[:, timed], numbers[timed]
+            if self.undated and len(times):
+                self._refuse_restarts(np.append(latest, times), numbers, joins)
+                latest = int(times[-1])
+            yield Rows(self.channels, times, values, numbers), lines.share
+
+    def _second_passes(self, clock: Timestamps, notes: list[str]) -> Mapping[int, int]:
+        notes.append("times in the hour that the clocks repeat are told apart by the rows' order")
+        return clock.second_passes(self.time_cells())
+
+    def _refuse_restarts(self, times: IntArray, lines: IntArray, joins: Sequence[int]) -> None:
+        """``times`` are those of ``lines``, after that of the row before them."""
+        for join in joins:
+            row = int(np.searchsorted(lines, join))
+            if row < len(lines) and times[row + 1] < times[row]:
+                raise self._joined_undated(join)
+
+    def _joined_undated(self, line: int) -> RecordError:
+        problem = (
+            "the header comes again, and nothing says when the rows under it begin. Ingest each "
+            "part with its own --start or, if they follow without a break, delete this header."
+        )
+        return refusal(self.path, problem, line)
 
 
 def open_delimited(
     path: Path, wanted: Collection[str] | None, options: ReadOptions
 ) -> DelimitedRecord:
-    """Work out the delimiter, the channels' columns and the clock."""
-    everything, wanted = wanted is None, frozenset(wanted or ())
-    head = next(read_lines(path, _HEAD_CHARACTERS), None)
+    """Work out the layout, the channels' columns and the clock. None wants every numeric column."""
+    wanted = None if wanted is None else frozenset(wanted)
+    head = read_head(path, wanted or ())
     if head is None:
         raise NoChannelsError(f"{path}: the file is empty.")
     header = read_header(path, head, wanted)
-    above = int(np.searchsorted(head.numbers, header.line))
-    head = replace(head, texts=head.texts[above:], numbers=head.numbers[above:])
-    if everything:
-        samples = _sample_other_columns(header, head, ())
-        samples = {p: c for p, c in samples.items() if c and ":" not in c[0]} | {}
-        time = find_time_column(header, _sample_other_columns(header, head, ()))
-        wanted = frozenset(header.names[place] for place in samples if place != time)
+    samples = _sample_other_columns(header, head, wanted or ())
     # First, so that nothing is asked of the times in a file that is not ours.
-    if not match_channels(header, wanted, None):
-        raise no_channels(header, head, wanted)
-    samples = _sample_other_columns(header, head, wanted)
-    time = find_time_column(header, samples)
-    columns = match_channels(header, wanted, time)
+    if not (_has_numbers(header, samples) if wanted is None else match_channels(header, wanted)):
+        raise no_channels(header, wanted)
+    time = find_time_columns(header, samples)
+    if wanted is None:
+        columns = numeric_channels(header, {p: c for p, c in samples.items() if p not in time})
+    else:
+        columns = match_channels(header, wanted, time)
     if not columns:
         raise NoChannelsError(f"{path}: it has a time column and none of the bridge's channels.")
-    if len(head.texts) == 1:
+    if head.numbers[-1] <= header.end:
         raise NoChannelsError(f"{path}: there are no rows under its header.")
-    others = {place: cells for place, cells in samples.items() if place not in columns.values()}
+    taken = set() if wanted is None else set(columns.values())
+    others = {place: cells for place, cells in samples.items() if place not in taken}
     clock, notes = choose_clock(header, time, others, options)
-    respelled = [name for name, place in columns.items() if header.names[place] != name]
-    if respelled:
+    notes += _header_notes(header, columns)
+    record = DelimitedRecord(header, columns, clock, tuple(notes), find_row_counter(others, clock))
+    if isinstance(clock, Timestamps) and clock.order is None:
+        return replace(record, clock=clock.with_certain_order(record.time_cells()))
+    return record
+
+
+def _has_numbers(header: Header, samples: Samples) -> bool:
+    return header.heads_numbers and any(samples.values())
+
+
+def _header_notes(header: Header, columns: Mapping[str, int]) -> list[str]:
+    notes = []
+    if header.titles and not header.campbell:
+        notes.append(f"what is above line {header.line} is skipped as a title")
+    if header.end > header.line and not header.campbell:
+        notes.append(f"what is under the names, to line {header.end}, is taken as units or labels")
+    spelled = {name: spelling(header.names[place], columns) for name, place in columns.items()}
+    if respelled := [n for n, found in spelled.items() if found != n and fold(found) == fold(n)]:
         notes.append(f"found in another letter case: {', '.join(respelled)}")
-    return DelimitedRecord(header, columns, clock, tuple(notes), find_row_counter(others, clock))
+    return notes
 
 
 def _sample_other_columns(header: Header, head: Lines, wanted: Collection[str]) -> Samples:
     """The first cells of each column that does not bear a wanted channel's exact name."""
-    rows = [split(text, header.delimiter) for text in head.texts[1 : _ROWS_SAMPLED + 1]]
+    first = int(np.searchsorted(head.numbers, header.end, side="right"))
+    texts = head.texts[first : first + _ROWS_SAMPLED]
+    rows = [split(text, header.delimiter) for text in texts if not header.repeats(text)]
     return {
-        place: [row[place] for row in rows if place < len(row) and row[place]]
+        place: [row[place] for row in rows if place < len(row) and not is_missing(row[place])]
         for place, name in enumerate(header.names)
-        if name not in wanted
+        if spelling(name, wanted) not in wanted
     }

@@ -1,149 +1,302 @@
-"""The header of a text table: its delimiter, and which column is which channel."""
+"""The head of a text table: its delimiter, and its rows of titles, names and units."""
 
-import csv
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from shmflow.errors import RecordError
-from shmflow.readers.record import NoChannelsError, refusal, shown
+from shmflow.readers.dates import is_moment
+from shmflow.readers.record import refusal
 from shmflow.readers.source import Lines
+from shmflow.text.layout import (
+    DELIMITERS,
+    MOST_COLUMNS,
+    SPACES,
+    TITLE_LINES,
+    bare_unit,
+    fold,
+    is_missing,
+    is_number,
+    split,
+    split_names,
+    split_unit,
+)
 
-_DELIMITERS = ",;\t"
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_UNIT = re.compile(r"\s*[(\[].*[)\]]$")
 _TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".dat"})
-_LINES_SEARCHED = 200
+_CAMPBELL = re.compile(r'"?(TOA5|TOB\d)"? *([,;\t])', re.IGNORECASE)
+_ROWS_BELOW = 8
+"""Numbers must begin within this many lines of the names."""
+_LIKE_A_UNIT = re.compile(
+    r"[mcuμk]?(m|g|s|v|n|pa|e|ε|strain)|\w+/\w+[\^*]*\d?|(°|deg) ?[cf]?|[ck%]|gal|microstrain"
+    r"|knots|kn|mph|ft|in|counts?|volts?"
+)
 
 
 @dataclass(frozen=True)
 class Header:
     path: Path
     line: int
+    """Where the names are."""
     delimiter: str
     names: tuple[str, ...]
-    units: tuple[str, ...] = ()
+    end: int
+    """The last line above the rows of samples."""
+    encoding: str
+    unit_row: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()
+    """The lines above the names."""
+    labels: tuple[str, ...] = ()
+    """The line of names, and those between it and the samples."""
+    trailing_delimiter: bool = False
+    """Whether the rows end in a delimiter that the names lack."""
+    heads_numbers: bool = True
+    """False if no line of names was found, and the first line stands in for one."""
+    campbell: bool = False
+
+    @property
+    def guessed_encoding(self) -> bool:
+        return not self.encoding.startswith("utf")
 
     def refusal(self, problem: str, column: int, line: int | None = None) -> RecordError:
         """An error about a column, on this line unless another is given."""
         name = self.names[column] or f"number {column + 1}"
         return refusal(self.path, problem, self.line if line is None else line, name)
 
+    def unit(self, column: int) -> str:
+        """From the row of units, else from the name. Empty if neither states one."""
+        return self._unit_below(column) or split_unit(self.names[column])[1]
 
-def split(line: str, delimiter: str) -> list[str]:
-    """A line's cells, without quotes or surrounding space."""
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells]
+    def full_name(self, column: int) -> str:
+        """With the unit under it, unless that is a pattern such as hh:mm, or Campbell's TS."""
+        unit = self._unit_below(column)
+        telling = unit and not re.search(r"yy|:mm|^ts$|^-$|^iso", unit.lower())
+        return f"{self.names[column]} {unit}".strip() if telling else self.names[column]
+
+    def repeats(self, text: str) -> bool:
+        """Whether a line is one of the header's, as where files were joined end to end."""
+        text = text.lstrip("\ufeff")
+        return text in self.labels or _outline(text) in self._title_outlines
+
+    @cached_property
+    def _title_outlines(self) -> frozenset[str]:
+        """Each file's title may have its own date or serial number."""
+        titles = (title for title in self.titles if not _is_data(split(title, self.delimiter)))
+        return frozenset(map(_outline, titles))
+
+    def _unit_below(self, column: int) -> str:
+        return self.unit_row[column] if column < len(self.unit_row) else ""
 
 
-def read_header(path: Path, head: Lines, wanted: Collection[str]) -> Header:
-    """The first line, cut at the delimiter that brings out the most wanted names."""
-    text = head.texts[0]
-    if "\0" in text and _TABLE_SUFFIXES.intersection(map(str.lower, path.suffixes)):
+def read_header(path: Path, head: Lines, wanted: Collection[str] | None) -> Header:
+    """Find the line that names the ``wanted`` channels, or any columns of numbers if None."""
+    if "\0" in head.texts[0] and _TABLE_SUFFIXES.intersection(map(str.lower, path.suffixes)):
         raise refusal(path, "this is not text in a known encoding. Save it as CSV in UTF-8.")
-    if split(text, ",")[0] == "TOA5" and len(head.texts) > 3:
-        names, units = (tuple(split(line, ",")) for line in head.texts[1:3])
-        return Header(path, int(head.numbers[3]), ",", names, units)
-    known = {_fold(name) for name in wanted}
-    if _fold(split(text, ",")[0]) not in known:
-        text = text.removeprefix("#")  # as numpy.savetxt writes a header
-
-    def merit(delimiter: str) -> tuple[int, int]:
-        cells = split(text, delimiter)
-        return sum(_fold(cell) in known for cell in cells), len(cells)
-
-    delimiter = max(_DELIMITERS, key=merit)
-    return Header(path, int(head.numbers[0]), delimiter, tuple(split(text, delimiter)))
-
-
-def match_channels(header: Header, wanted: Collection[str], time: int | None) -> dict[str, int]:
-    """Each wanted channel's column. Letter case counts only where it tells names apart."""
-    wanted = frozenset(wanted)
-    places = defaultdict(list)
-    for place, name in enumerate(header.names):
-        if place != time:
-            places[_fold(name)].append(place)
-    columns: dict[int, str] = {}
-    for channel in sorted(wanted):
-        alike = places.get(_fold(channel), [])
-        found = [place for place in alike if header.names[place] == channel]
-        if not found and channel not in ("t", "T"):  # one is a time, the other a temperature
-            found = [place for place in alike if header.names[place] not in wanted]
-        if len(found) > 1:
-            problem = f"two columns could be the channel {channel!r}. Rename one."
-            raise header.refusal(problem, found[1])
-        if found and columns.setdefault(found[0], channel) != channel:
-            problem = (
-                f"this could be {columns[found[0]]!r} or {channel!r}. Spell it as one of them."
-            )
-            raise header.refusal(problem, found[0])
-    channels = {channel: place for place, channel in sorted(columns.items())}
-    _refuse_near_misses(header, wanted - channels.keys(), channels)
-    return channels
+    if campbell := _CAMPBELL.match(head.texts[0]):
+        return _campbell_header(path, head, campbell[1].upper(), campbell[2])
+    known = None if wanted is None else {fold(name) for name in wanted}
+    found = _find_names(head.texts, known)
+    place, delimiter = found or (0, _likeliest_delimiter(head.texts[0], known))
+    names = _names(head.texts[place], delimiter, known)
+    _refuse_too_many(path, names, int(head.numbers[place]))
+    below = [split(text, delimiter) for text in head.texts[place + 1 : place + 1 + _ROWS_BELOW]]
+    count = _count_labels(below)
+    header = Header(
+        path,
+        int(head.numbers[place]),
+        delimiter,
+        tuple(names),
+        end=int(head.numbers[place + count]),
+        encoding=head.encoding,
+        heads_numbers=found is not None,
+        unit_row=_unit_row(below[:count], len(names), delimiter),
+        titles=tuple(head.texts[:place]),
+        labels=tuple(head.texts[place : place + 1 + count]),
+    )
+    _refuse_rows_above(header, head)
+    _refuse_doubtful_units(header, below[:count])
+    return _fitted(header, below[count]) if count < len(below) else header
 
 
-def no_channels(header: Header, head: Lines, wanted: Collection[str]) -> RecordError:
-    """Why no channel was found: a record in a form that is not read, or some other file."""
-    known = {_fold(name) for name in wanted}
-    for delimiter in _DELIMITERS + "| ":
-        rows = [split(text.lstrip("# "), delimiter) for text in head.texts[:_LINES_SEARCHED]]
-        for place, row in enumerate(rows):
-            if not _heads_numbers(row, rows[place + 1 : place + 6], known):
-                continue
-            if delimiter in _DELIMITERS and place:
-                problem = "the column names must come first. Delete the lines above this one."
-            else:
-                problem = "the columns cannot be told apart. Separate them with commas."
-            return refusal(header.path, problem, int(head.numbers[place]))
-    if "\0" in head.texts[0]:
-        return NoChannelsError(f"{header.path}: this is not a table of text.")
-    return NoChannelsError(
-        f"{header.path}: its first line ({_some(header.names)}) names none of the bridge's "
-        f"channels ({_some(sorted(wanted))})."
+def _campbell_header(path: Path, head: Lines, kind: str, delimiter: str) -> Header:
+    """Four lines: the logger, the names, the units, and how each value was processed."""
+    if kind != "TOA5":
+        problem = f"this is a binary Campbell {kind} file. Convert it to TOA5 with CardConvert."
+        raise refusal(path, problem)
+    rows = [split(text, delimiter) for text in head.texts[1:4]]
+    if len(rows) < 3 or any(is_moment(row[0]) for row in rows):
+        raise refusal(path, "a Campbell TOA5 file has four lines of header. Copy it again.")
+    line = int(head.numbers[1])
+    _refuse_too_many(path, rows[0], line)
+    return Header(
+        path,
+        line,
+        delimiter,
+        tuple(rows[0]),
+        end=int(head.numbers[3]),
+        encoding=head.encoding,
+        unit_row=tuple(rows[1]),
+        titles=tuple(head.texts[:1]),
+        labels=tuple(head.texts[1:4]),
+        campbell=True,
     )
 
 
-def _heads_numbers(row: list[str], below: list[list[str]], known: Collection[str]) -> bool:
-    """Whether ``row`` names a wanted channel with numbers under it, as no README or list does."""
-    return any(
-        len(lower) >= len(row) and _NUMBER.fullmatch(lower[place])
-        for place, cell in enumerate(row)
-        if _fold(_UNIT.sub("", cell)) in known
-        for lower in below
-    )
+def _find_names(texts: Sequence[str], known: Collection[str] | None) -> tuple[int, str] | None:
+    """The line and delimiter that bring out most names, above the first rows of samples."""
+    best: tuple[tuple[int, bool, bool], int, str] | None = None
+    for place, text in enumerate(texts[:TITLE_LINES]):
+        row = split(text, best[2]) if best else []
+        if _is_data(row):
+            break
+        are_units = 2 * _count_units(row) >= sum(map(bool, row)) > 0
+        for merit, delimiter in _as_names(text, texts[place + 1 : place + 1 + _ROWS_BELOW], known):
+            # A title may name the channels too, so the lower of two equals is taken.
+            if (
+                not best
+                or merit > best[0]
+                or (merit == best[0] and place > best[1] and not are_units)
+            ):
+                best = merit, place, delimiter
+        if best and are_units and best[1] == place - 1:
+            break
+    return best[1:] if best else None
 
 
-def _refuse_near_misses(header: Header, absent: Collection[str], found: Mapping[str, int]) -> None:
-    """A column that is nearly a wanted channel must not be dropped as if it were another."""
-    known = {_fold(name): name for name in absent}
-    outlines = {_ascii_outline(name): name for name in absent if not name.isascii()}
-    taken = set(found.values())
-    for place, name in enumerate(header.names):
-        if place in taken:
+def _likeliest_delimiter(text: str, known: Collection[str] | None) -> str:
+    def named(delimiter: str) -> tuple[int, int]:
+        names = _names(text, delimiter, known)
+        return sum(_is_known(name, known) for name in names), len(names)
+
+    return max(DELIMITERS[:-1], key=named)
+
+
+def _as_names(
+    text: str, below: Sequence[str], known: Collection[str] | None
+) -> Iterator[tuple[tuple[int, bool, bool], str]]:
+    """Each delimiter by which ``text`` names channels with numbers under them, and how well.
+
+    No README or list of channels has such a line.
+    """
+    for delimiter in DELIMITERS:
+        if delimiter not in text and delimiter != ",":
             continue
-        if _UNIT.search(name) and (channel := known.get(_fold(_UNIT.sub("", name)))):
+        names = _names(text, delimiter, known)
+        places = [place for place, name in enumerate(names) if _is_known(name, known)]
+        if not places or (known is None and any(map(_is_value, names))):
+            continue
+        rows = [split(line, delimiter) for line in below]
+        rows = [_without_leading_moments(row, len(names), delimiter) for row in rows]
+        rows = [row for row in rows if len(row) > places[-1]]
+        numeric = sum(any(is_number(row[place]) for row in rows) for place in places)
+        blank = any(all(is_missing(row[place]) for place in places) for row in rows[-1:])
+        if numeric or (blank and known and any(map(_is_value, rows[-1]))):
+            fits = any(len(row) == len(names) for row in rows[-2:])
+            yield (len(places) if known else numeric, fits, delimiter != SPACES), delimiter
+
+
+def _names(text: str, delimiter: str, known: Collection[str] | None) -> list[str]:
+    names = split_names(text, delimiter)
+    if text.startswith(("#", "%")) and not (known and _is_known(names[0], known)):
+        return split_names(text[1:], delimiter) or [""]  # as numpy.savetxt writes a header
+    return names or [""]
+
+
+def _is_known(name: str, known: Collection[str] | None) -> bool:
+    if known is None:
+        return bool(name) and not is_missing(name)
+    return fold(name) in known or fold(split_unit(name)[0]) in known
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_moment(cell)
+
+
+def _is_data(row: Sequence[str]) -> bool:
+    """Whether it starts with a value or is mostly values, unlike a title such as ``Rate,100``."""
+    filled = [cell for cell in row[:50] if not is_missing(cell)]
+    values = list(map(_is_value, filled))
+    return any(values) and (values[0] or 2 * sum(values) > len(values))
+
+
+def _count_labels(rows: Sequence[Sequence[str]]) -> int:
+    """How many of the rows under the names have no value, and words where values come later."""
+    for count, row in enumerate(rows):
+        if any(map(_is_value, row)):
+            later = rows[count:]
+            labelled = [place + 1 for place in range(count) if _has_words_over(rows[place], later)]
+            return max(labelled, default=0)
+    return 0
+
+
+def _has_words_over(row: Sequence[str], later: Sequence[Sequence[str]]) -> bool:
+    pairs = (pair for lower in later for pair in zip(row, lower, strict=False))
+    return any(not is_missing(cell) and _is_value(under) for cell, under in pairs)
+
+
+def _unit_row(labels: Sequence[Sequence[str]], width: int, delimiter: str) -> tuple[str, ...]:
+    rows = [[bare_unit(cell.lstrip("# ")) for cell in row] for row in labels]
+    if delimiter == SPACES:  # an empty cell leaves no trace, and would shift the others
+        rows = [row[1:] if row[:1] == [""] and len(row) > width else row for row in rows]
+        rows = [row for row in rows if len(row) == width]
+    return tuple(max(rows, key=_count_units, default=()))
+
+
+def _count_units(row: Sequence[str]) -> int:
+    return sum(bool(_LIKE_A_UNIT.fullmatch(fold(bare_unit(cell)))) for cell in row)
+
+
+def _refuse_doubtful_units(header: Header, labels: Sequence[Sequence[str]]) -> None:
+    if not header.unit_row and any(map(_count_units, labels)):
+        problem = "these units cannot be matched to the columns. Give each column one, or '-'."
+        raise refusal(header.path, problem, header.end)
+    for column, (name, below) in enumerate(zip(header.names, header.unit_row, strict=False)):
+        units = {fold(unit).replace("^", "") for unit in (split_unit(name)[1], below)}
+        if _count_units(list(units)) == 2:
+            raise header.refusal(f"the unit under it is {below!r}. Delete the wrong one.", column)
+
+
+def _without_leading_moments(row: list[str], width: int, delimiter: str) -> list[str]:
+    """Between spaces, a timestamp falls into two cells, and an empty name leaves no trace."""
+    surplus = len(row) - width
+    if delimiter == SPACES and surplus in (1, 2) and all(map(is_moment, row[:surplus])):
+        return row[surplus:]
+    return row
+
+
+def _fitted(header: Header, first_row: list[str]) -> Header:
+    """The header, made as wide as its rows where it is certain how."""
+    names, surplus = header.names, len(first_row) - len(header.names)
+    if surplus < 0 and not any(names[surplus:]):
+        return replace(header, names=names[:surplus])
+    if surplus == 1 and not first_row[-1]:
+        return replace(header, trailing_delimiter=True)
+    if _without_leading_moments(first_row, len(names), header.delimiter) is not first_row:
+        names_time = re.search("time|date|^t$", names[0], re.IGNORECASE)
+        if not names_time or is_moment(first_row[surplus]):
+            unnamed = ("",) * surplus
+            return replace(header, names=unnamed + names, unit_row=unnamed + header.unit_row)
+    return header
+
+
+def _refuse_too_many(path: Path, names: Sequence[str], line: int) -> None:
+    if len(names) > MOST_COLUMNS:
+        problem = f"there are {len(names):,} columns, over the {MOST_COLUMNS:,} that are read."
+        raise refusal(path, f"{problem} Split the file.", line)
+
+
+def _refuse_rows_above(header: Header, head: Lines) -> None:
+    """Samples must not be lost as if they were a title."""
+    for text, line in zip(header.titles, head.numbers.tolist(), strict=False):
+        row = split(text, header.delimiter)
+        if len(row) == len(header.names) and all(map(_is_value, row)):
             problem = (
-                f"a unit in a column's name is not read. Name the column {channel!r}, "
-                "and check the sensor's unit in the bridge file."
+                f"this row of values comes before the names on line {header.line}. "
+                "Put the names first, or delete the row."
             )
-            raise header.refusal(problem, place)
-        if "\ufffd" in name and (channel := outlines.get(_ascii_outline(name))):
-            raise header.refusal(f"this may be {channel!r}. Save the file in UTF-8.", place)
+            raise refusal(header.path, problem, line)
 
 
-def _ascii_outline(name: str) -> str:
-    return re.sub(r"[^\0-\x7f]+", "?", name).lower()
-
-
-def _fold(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(map(shown, names[:4])) + (", ..." if len(names) > 4 else "")
+def _outline(text: str) -> str:
+    return re.sub(r"\d+", "0", text)

@@ -14,11 +14,17 @@ from typing import Self
 
 import numpy as np
 
-from shmflow.clock import WINDOW, format_time
+from shmflow.arrays import IntArray
+from shmflow.clock import SECOND, WINDOW, format_time
 from shmflow.readers.record import Rows, refusal
 from shmflow.signals.series import Block
 
 _BYTES_IN_MEMORY = 1 << 23
+
+LONGEST_SPAN_YEARS = 20
+LONGEST_GAP_YEARS = 2
+"""Within one file. Beyond these, a time is a fault of the clock and not a measurement."""
+_WINDOWS_A_YEAR = 365.25 * 86_400 * SECOND / WINDOW
 
 _Group = tuple[int, tuple[str, ...]]
 """A window's number, and channels that share a clock."""
@@ -35,6 +41,10 @@ class Staging:
         self._offsets: dict[_Group, list[int]] = defaultdict(list)
         self._latest: dict[_Group, int] = {}
         self._disordered: set[_Group] = set()
+        self._counts: dict[int, int] = defaultdict(int)
+        self._first_rows: dict[int, tuple[int, int]] = {}
+        """By window, the time and line of a row in it."""
+        self._ends: list[int] = []
 
     def __enter__(self) -> Self:
         return self
@@ -53,6 +63,7 @@ class Staging:
         filled = np.flatnonzero(present.any(axis=0))
         order = filled[np.argsort(rows.times[filled] // WINDOW, kind="stable")]
         windows, firsts = np.unique(rows.times[order] // WINDOW, return_index=True)
+        self._follow_span(rows, order, windows, firsts)
         for window, chosen in zip(windows.tolist(), np.split(order, firsts)[1:], strict=True):
             group, times = (window, rows.channels), rows.times[chosen]
             if (np.diff(times, prepend=self._latest.get(group, times[0] - 1)) <= 0).any():
@@ -64,7 +75,8 @@ class Staging:
                     np.save(self._file, array, allow_pickle=False)
 
     def check(self) -> list[str]:
-        """Refuse two values for one time. Give notes on rows that came out of order or twice."""
+        """Refuse stray times, and two values for one time. Note rows out of order or repeated."""
+        self._refuse_strays()
         repeats = 0
         for group in sorted(self._disordered):
             rows = self._load(group)
@@ -80,6 +92,37 @@ class Staging:
             if group in self._disordered:
                 rows = self._tidy(rows)
             yield Block(rows.times, dict(zip(rows.channels, rows.values, strict=True)))
+
+    def _follow_span(
+        self, rows: Rows, order: IntArray, windows: IntArray, firsts: IntArray
+    ) -> None:
+        counts = np.diff(firsts, append=len(order))
+        for window, row, count in zip(windows.tolist(), order[firsts], counts, strict=True):
+            self._counts[window] += int(count)
+            self._first_rows.setdefault(window, (int(rows.times[row]), int(rows.lines[row])))
+        if ends := self._ends + windows[:1].tolist() + windows[-1:].tolist():
+            self._ends = [min(ends), max(ends)]
+            if max(ends) - min(ends) > LONGEST_SPAN_YEARS * _WINDOWS_A_YEAR:
+                self._refuse_strays()
+                time, line = self._first_rows[max(ends)]
+                problem = f"{format_time(time)} is over {LONGEST_SPAN_YEARS} years after its start."
+                raise refusal(self._path, f"{problem} Check the times, or split the file.", line)
+
+    def _refuse_strays(self) -> None:
+        """Name a row on that side of a long gap which has the fewer."""
+        windows = sorted(self._counts)
+        gaps = np.diff(windows) / _WINDOWS_A_YEAR
+        if not (gaps > LONGEST_GAP_YEARS).any():
+            return
+        after = int(gaps.argmax()) + 1
+        earlier = sum(self._counts[window] for window in windows[:after])
+        stray = after - 1 if 2 * earlier < sum(self._counts.values()) else after
+        time, line = self._first_rows[windows[stray]]
+        problem = (
+            f"{format_time(time)} is {gaps.max():.0f} years from the file's other times. If the "
+            "logger's clock was wrong, mend or delete such rows; if not, split the file."
+        )
+        raise refusal(self._path, problem, line)
 
     def _load(self, group: _Group) -> Rows:
         pieces = []

@@ -5,67 +5,100 @@ records. So a column is the time only on good evidence, and doubt is an error.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC
+from functools import partial
 
 import numpy as np
 
 from shmflow.arrays import FloatArray
-from shmflow.clock import format_time
+from shmflow.clock import SECOND, format_time
 from shmflow.readers.clocks import (
+    EPOCH_SECONDS,
     ISO_REMEDY,
     LONGEST_ELAPSED,
     Clock,
     Counted,
     Elapsed,
+    Epoch,
     RowCounter,
     Timestamps,
 )
+from shmflow.readers.dates import is_date, is_time_of_day, match_stamp, readings
 from shmflow.readers.header import Header
 from shmflow.readers.record import ReadOptions, refusal, shown
+from shmflow.text.layout import is_number, split_unit
 
 Samples = Mapping[int, Sequence[str]]
 """By column, the first cells that are not empty."""
 
-_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(?P<offset>Z|[+-][\d:]+)?")
 _DATE_OR_TIME = re.compile(
     r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[- ][a-z]{3}[- ]\d\d|\d{8}T\d{4}", re.IGNORECASE
 )
-_SECONDS = r"(s|secs?|seconds?)"
+_UNITS = {
+    "s|secs?|seconds?": ("seconds", SECOND),
+    "ms|msecs?|millis|milliseconds?": ("milliseconds", 10**6),
+    "us|μs|microseconds?": ("microseconds", 10**3),
+    "ns|nanoseconds?": ("nanoseconds", 1),
+    "min|minutes?": ("minutes", 60 * SECOND),
+    "h|hours?": ("hours", 3600 * SECOND),
+}
+_UNIT = f"({'|'.join(_UNITS)})"
 _TIME_NAME = re.compile(
-    rf"(time|time ?stamp|date ?time|elapsed( time)?)( {_SECONDS}| utc)?|(t )?{_SECONDS}(?<!^s)"
+    r"(utc )?(time|time ?stamp|date ?time|elapsed( time)?|(unix|posix|epoch)( ?(time|timestamp))?)"
+    rf"( {_UNIT}| utc| unix| epoch)?|t (m?s|secs?|seconds?)|(secs?|seconds?)( s)?"
 )
 _TIME_WORD = re.compile(
     r"time|date|epoch|elapsed|zeit"
     r"|\b(t \w+|tid|temps|ms|millis\w*|sec\w*|minutes?|hours?|doy|tow)\b"
 )
+_LOCAL = re.compile(r"local|\b([cew]es?t|[ecmp][sd]t|[bjkil]st|hkt)\b")
 _FEWEST_TICKS = 20
 """Fewer evenly spaced values than this may be chance."""
 _RENAME = "If it holds seconds, name it 'time'; if it is not the time, rename or delete it."
 
 
-def find_time_column(header: Header, samples: Samples) -> int | None:
-    """The time's column among those sampled, or None. Timestamps win over elapsed seconds."""
-    stamped = [place for place, cells in samples.items() if _are_timestamps(cells)]
-    named = [place for place in samples if _TIME_NAME.fullmatch(_words(header.names[place]))]
-    lettered = [place for place in samples if _is_lettered_time(header, place, samples[place])]
-    found = [place for place in stamped if place in named] or (stamped + named) or lettered
+def find_time_columns(header: Header, samples: Samples) -> tuple[int, ...]:
+    """Among those sampled: the time's column, or the date's and the time of day's, or none."""
+    named = [place for place in samples if _TIME_NAME.fullmatch(_words(header.full_name(place)))]
+    stamped = [place for place in samples if _are_timestamps(header, place, samples[place])]
+    found = [place for place in stamped if place in named]
+    if not found and (pair := _date_and_time(header, samples)):
+        return pair
+    found = found or stamped + named
+    found = found or [place for place in samples if _is_bare_time(header, place, samples[place])]
+    return _only(header, found)
+
+
+def _only(header: Header, found: Sequence[int]) -> tuple[int, ...]:
     if len(found) > 1:
         problem = f"both this and {shown(header.names[found[0]])} could be the time. Delete one."
         raise header.refusal(problem, found[1])
-    return found[0] if found else None
+    return tuple(found)
+
+
+def _date_and_time(header: Header, samples: Samples) -> tuple[int, ...]:
+    dates = [place for place, cells in samples.items() if _are(is_date, header, place, cells)]
+    times = [place for place, cells in samples.items() if any(map(is_time_of_day, cells[:5]))]
+    if not dates or not times:
+        return ()
+    named_dates = [place for place in dates if _words(header.names[place]) == "date"]
+    named_times = [place for place in times if _words(header.names[place]) == "time"]
+    return _only(header, named_dates or dates) + _only(header, named_times or times)
 
 
 def choose_clock(
-    header: Header, column: int | None, samples: Samples, options: ReadOptions
+    header: Header, columns: tuple[int, ...], samples: Samples, options: ReadOptions
 ) -> tuple[Clock, list[str]]:
     """How rows get their times, and notes on what that assumes. No channel is in ``samples``."""
-    if column is not None and _are_timestamps(samples[column]):
-        return _timestamps(header, column, samples[column], options)
+    if len(columns) == 2 or (columns and _are_timestamps(header, columns[0], samples[columns[0]])):
+        return _timestamps(header, columns, samples, options)
+    if columns and (epoch := _epoch(header, columns[0], _numbers(samples[columns[0]]), options)):
+        return epoch
     for place, cells in samples.items():
         _refuse_other_dates(header, place, cells)
-    if column is not None:
-        return _elapsed(header, column, _numbers(samples[column]), options)
+    if columns:
+        return _elapsed(header, columns[0], _numbers(samples[columns[0]]), options)
     for place, cells in samples.items():
         if _may_be_time(header, place, _numbers(cells), options.rate):
             raise header.refusal(f"this may be the time, in an unknown unit. {_RENAME}", place)
@@ -89,71 +122,113 @@ def find_row_counter(samples: Samples, clock: Clock) -> RowCounter | None:
     return RowCounter(0, step) if rising and (step == 1 or _fits(step, clock.rate)) else None
 
 
-def _timestamps(
-    header: Header, column: int, cells: Sequence[str], options: ReadOptions
-) -> tuple[Clock, list[str]]:
+def _unused_options(options: ReadOptions) -> list[str]:
     unused = options.start is not None or options.rate is not None
-    notes = ["its own timestamps are used, not --start or --rate"] if unused else []
-    if not _TIME_WORD.search(_words(header.names[column])):
+    return ["its own timestamps are used, not --start or --rate"] if unused else []
+
+
+def _timestamps(
+    header: Header, columns: tuple[int, ...], samples: Samples, options: ReadOptions
+) -> tuple[Clock, list[str]]:
+    notes, column = _unused_options(options), columns[-1]
+    name = " ".join(map(header.full_name, columns))
+    if not _TIME_WORD.search(_words(name)):
         notes.append(f"column {column + 1}, {shown(header.names[column])}, is taken as the time")
-    first = next(filter(None, map(_TIMESTAMP.fullmatch, cells)))
-    if first["offset"]:
-        return Timestamps(column, None), notes
-    name = header.names[column]
+    cells = map(" ".join, zip(*(samples[place] for place in columns), strict=False))
+    first = next(filter(None, map(match_stamp, cells)), None)
+    if first is None:
+        raise header.refusal(f"these dates and times do not pair up. {ISO_REMEDY}", column)
+    year_first = len(readings(first["date"])) == 3 and first["date"][:4].isdigit()
+    clock = partial(Timestamps, columns, order="ymd" if year_first else options.date_order)
+    if first["zone"]:
+        return clock(None), notes
     names_offset = re.search(r"[+-]\s*\d", name)
     if not names_offset and {"utc", "gmt"}.intersection(_words(name).split()):
-        return Timestamps(column, UTC), notes
+        return clock(UTC), notes
     if options.timezone is not None:
-        return Timestamps(column, options.timezone), notes
-    if names_offset or "local" in name.lower():
+        return clock(options.timezone), notes
+    if names_offset or _LOCAL.search(_words(name)):
         raise header.refusal("these are local times. Give their zone with --timezone.", column)
     notes.append("times have no offset and are taken as UTC; give --timezone if they are local")
-    return Timestamps(column, UTC), notes
+    return clock(UTC), notes
+
+
+def _epoch(
+    header: Header, column: int, values: FloatArray, options: ReadOptions
+) -> tuple[Clock, list[str]] | None:
+    """Unix time, in the one unit that puts it in this century."""
+    middle, stated = (np.median(values) if len(values) else 0.0), _stated_unit(header, column)
+    for digits, (word, unit) in zip((9, 6, 3, 0), _UNITS.values(), strict=False):
+        time = float(middle) * unit
+        if EPOCH_SECONDS[0] <= time / SECOND <= EPOCH_SECONDS[1] and stated in (None, (word, unit)):
+            note = (
+                f"{shown(header.names[column])} is taken as {word} since 1970 in UTC, "
+                f"which gives {format_time(int(time))[:10]}"
+            )
+            return Epoch((column,), digits), [*_unused_options(options), note]
+    return None
+
+
+def _stated_unit(header: Header, column: int) -> tuple[str, int] | None:
+    last = _words(header.full_name(column)).rpartition(" ")[2]
+    return next((unit for pattern, unit in _UNITS.items() if re.fullmatch(pattern, last)), None)
 
 
 def _elapsed(
-    header: Header, column: int, seconds: FloatArray, options: ReadOptions
+    header: Header, column: int, counts: FloatArray, options: ReadOptions
 ) -> tuple[Clock, list[str]]:
+    stated = _stated_unit(header, column)
+    word, unit = stated or ("seconds", SECOND)
+    seconds = counts * (unit / SECOND)
     first, step = (seconds[0] if len(seconds) else 0.0), _usual_step(seconds)
     # A spreadsheet's dates count days from 1900: some 45,000, going up very slowly.
     if abs(first) >= LONGEST_ELAPSED or 0 < step < (2e-3 if first > 20_000 else 2e-5):
         problem = (
-            f"{first:.15g} looks like an epoch time or a count of days, which are not read, "
-            f"and not like elapsed seconds. {ISO_REMEDY}"
+            f"{counts[0]:.15g} looks like a count of days or from an unknown epoch, which are "
+            f"not read, and not like elapsed {word} or Unix time. {ISO_REMEDY}"
         )
         raise header.refusal(problem, column)
-    if _fits(step / 1000, options.rate):
+    if not stated and _fits(step / 1000, options.rate):
         problem = (
-            f"steps of {step:g} fit --rate only as milliseconds, which are not read. "
-            "Write seconds or, if these are seconds, leave out --rate."
+            f"steps of {step:g} fit --rate only as milliseconds. "
+            "Name the column 'time_ms' or, if these are seconds, leave out --rate."
         )
         raise header.refusal(problem, column)
     if options.start is None:
-        raise header.refusal("these are elapsed seconds. Give second 0 with --start.", column)
-    note = f"{shown(header.names[column])} is taken as seconds since {format_time(options.start)}"
+        raise header.refusal(f"these are elapsed {word}. Give second 0 with --start.", column)
+    note = f"{shown(header.names[column])} is taken as {word} since {format_time(options.start)}"
     if step:
         note += f", which gives {1 / step:.4g} Hz"
     if step and options.rate is not None and not _fits(step, options.rate):
         note += f" and not the {options.rate:g} Hz of --rate"
     if first:
         note += f"; the first row is at {first:g} s"
-    return Elapsed(column, int(options.start)), [note]
+    return Elapsed((column,), int(options.start), unit), [note]
 
 
 def _refuse_other_dates(header: Header, column: int, cells: Sequence[str]) -> None:
     if dated := next(filter(_DATE_OR_TIME.search, cells), None):
-        problem = f"{shown(dated)} is a date or time in a form that is not read. {ISO_REMEDY}"
+        problem = (
+            f"{shown(dated)} is not a whole date and time in a form that is read. {ISO_REMEDY}"
+        )
         raise header.refusal(problem, column)
 
 
-def _is_lettered_time(header: Header, column: int, cells: Sequence[str]) -> bool:
-    """``t`` and ``T`` are as often a temperature, so their values must show them to be time."""
-    name = header.names[column]
-    if name not in ("t", "T"):
+def _is_bare_time(header: Header, column: int, cells: Sequence[str]) -> bool:
+    """``t`` and ``T`` are as often a temperature, and an unnamed column a count of rows.
+
+    So their values must show them to be time.
+    """
+    name = header.full_name(column)
+    if name not in ("t", "T") and (name or column):
         return False
     values = _numbers(cells)
     if not len(values):
         return False
+    if np.median(values) >= EPOCH_SECONDS[0]:
+        return True
+    if not name:
+        return len(values) > 2 and _is_steady(values) and 0 < _usual_step(values) < 0.99
     if name == "t" and column == 0:
         return _is_steady(values) or bool((np.diff(values) > 0).all())
     return _is_steady(values) and values.min() == 0
@@ -161,7 +236,7 @@ def _is_lettered_time(header: Header, column: int, cells: Sequence[str]) -> bool
 
 def _may_be_time(header: Header, column: int, values: FloatArray, rate: float | None) -> bool:
     """Whether a column that was not taken for the time might yet contradict ``rate``."""
-    name = header.names[column]
+    name = split_unit(header.names[column])[0]
     if name == "t" and column == 0:
         return True
     step = _usual_step(values)
@@ -193,9 +268,21 @@ def _usual_step(values: FloatArray) -> float:
     return float(np.median(steps)) if len(steps) else 0.0
 
 
-def _are_timestamps(cells: Sequence[str]) -> bool:
-    # Any of several, so that a row of units is reported as such.
-    return any(map(_TIMESTAMP.fullmatch, cells[:5]))
+def _are_timestamps(header: Header, column: int, cells: Sequence[str]) -> bool:
+    return _are(match_stamp, header, column, cells)
+
+
+def _are(kind: Callable[[str], object], header: Header, column: int, cells: Sequence[str]) -> bool:
+    """By any of several cells, so that a bad one is reported as such.
+
+    Digits alone, like 20250920, are a date only under a name that says so.
+    """
+    named = _TIME_WORD.search(_words(header.names[column]))
+    return any(kind(cell) for cell in cells[:5] if named or not _is_plain_number(cell))
+
+
+def _is_plain_number(cell: str) -> bool:
+    return is_number(cell) and cell.count(".") < 2 and " " not in cell
 
 
 def _numbers(cells: Sequence[str]) -> FloatArray:

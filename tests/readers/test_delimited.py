@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 from shmflow.clock import SECOND, WINDOW, format_time, parse_time
 from shmflow.errors import RecordError
-from shmflow.readers import NoChannelsError, ReadOptions, Staging, delimited, open_record
+from shmflow.readers import NoChannelsError, ReadOptions, delimited, source
 from shmflow.readers.clocks import Counted
+from tests.readers.reading import mutated, read_samples
 
 T0 = parse_time("2025-09-20T00:00:00Z")
 UNDATED = ReadOptions(T0, 2.0)
@@ -39,18 +40,11 @@ def read(tmp_path_factory):
 
     def read(content, options=UNDATED, wanted=("a", "b")):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        record, notes = open_record(path, wanted, options), []
-        found = {name: {} for name in record.channels}
-        with Staging(path) as staging:
-            for rows, _ in record.read(notes):
-                staging.add(rows)
-            notes += staging.check()
-            for block in staging.blocks():
-                for name, values in block.channels.items():
-                    kept = ~np.isnan(values)
-                    seconds = (block.times[kept] - T0) / SECOND
-                    found[name].update(zip(seconds.tolist(), values[kept].tolist(), strict=True))
-        return found, "; ".join(notes)
+        found, notes = read_samples(path, wanted, options)
+        return {
+            name: {(time - T0) / SECOND: value for time, value in samples.items()}
+            for name, samples in found.items()
+        }, notes
 
     return read
 
@@ -82,6 +76,26 @@ FORMS = {
     "elapsed T": "T,a,b\n0,1.25,-4\n0.5,2.5,5.5\n1,3.75,6.25\n",
     "elapsed, last": "a,b,Time (s)\n1.25,-4,0\n2.5,5.5,0.5\n3.75,6.25,1\n",
     "no time": "a,b\n1.25,-4\n\n2.5,5.5\n3.75,6.25\n",
+    "units row": table(HEAD, "UTC,g,g", *LINES[1:]),
+    "unit in name": CLEAN.replace(",b", ",b [mm]"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": 't,a,b\n0,"1,25",-4\n"0,5","2,5","5,5"\n1,"3,75","6,25"\n',
+    "titles": table("Log of a and b", "Channels,a,b", "Rate,2", "") + CLEAN,
+    "delimiter declared": "sep=;\n" + CLEAN.replace(",", ";"),
+    "spaces only": CLEAN.replace(",", "   "),
+    "spaces, also in the time": CLEAN.replace(",", " ").replace("T", " "),
+    "spaces, units in names": CLEAN.replace(",", " ").replace(" a b", " a [g] b (g)"),
+    "bars": CLEAN.replace(",", "|"),
+    "UTF-16 unmarked": CLEAN.encode("utf-16-le"),
+    "comments": table("# logger 7", HEAD, "# checked", ONE, "# restart", TWO, THREE),
+    "rows end in commas": table(HEAD, *(f"{line}," for line in LINES[1:])),
+    "joined files": table("Log 1", HEAD, ONE, TWO, "\ufeffLog 2", HEAD, TWO, THREE),
+    "joined, elapsed": "t,a,b\n0,1.25,-4\n0.5,2.5,5.5\nt,a,b\n1,3.75,6.25\n",
+    "zeros after a power cut": CLEAN + "\0" * 99,
+    "milliseconds": "time_ms,a,b\n0,1.25,-4\n500,2.5,5.5\n1000,3.75,6.25\n",
+    "milliseconds below": "time,a,b\nms,g,g\n0,1.25,-4\n500,2.5,5.5\n1000,3.75,6.25\n",
+    "unnamed seconds": ",a,b\n0,1.25,-4\n0.5,2.5,5.5\n1,3.75,6.25\n",
+    "other minus and exponent": CLEAN.replace("-4.00", "−0.4D+01"),
     "temperature T": "T,a,b\n20.1,1.25,-4\n20.2,2.5,5.5\n20.3,3.75,6.25\n",
     "temperature t": "a,b,t\n1.25,-4,20.1\n2.5,5.5,20.4\n3.75,6.25,20.2\n",
 }
@@ -101,28 +115,46 @@ def ticks(name, first, step):
 REFUSALS = {
     "word": (CLEAN.replace("5.50", "err"), "line 3, column 'b': 'err' is not a number"),
     "after blanks": (table(HEAD, "", "", ONE + "x"), "line 4, column 'b'"),
-    "units row": (table(HEAD, "UTC,g,g", ONE), "line 2, column 'a'"),
-    "unit in name": (CLEAN.replace(",b", ",b [mm]"), "a unit in a column's name"),
-    "decimal comma": ("t;a\n0;1,5\n1;2,5\n", "line 2, column 'a'.*decimal point"),
+    "two marks": ("t;a\n0;1,5\n1;2.5\n", "line 3, column 'a'.*another decimal mark"),
+    "thousands or not": ("t\ta\n0\t1,234\n1\t987\n", "line 2.*thousands separator"),
+    "thousands among commas": ("t;a\n0;1,5\n1;1.234\n", "line 3.*thousands separator"),
+    "two units": (table("time,a [g],b", "UTC,m/s2,g", ONE), "the unit under it is 'm/s2'"),
+    "units adrift": ("t a b\ns g\n0 1 2\n", "line 2: these units cannot be matched"),
+    "rows above the names": (table(ONE, HEAD, TWO), "line 1: this row of values comes before"),
+    "joined, reordered": (table(HEAD, ONE, "time,b,a", TWO), "line 3.*names or units change"),
+    "joined, other units": (table(HEAD, ",g,g", ONE, HEAD, ",g,mg", TWO), "line 5.*units change"),
+    "joined, undated": ("a,b\n1,2\na,b\n3,4\n", "line 3: the header comes again"),
+    "joined, restarted": ("time,a\n0,1\n1,1\ntime,a\n0.5,2\n", "line 4: the header comes"),
+    "1970": (table(HEAD, ONE, TWO.replace("2025", "1970"), THREE), "line 3.*clock was not set"),
+    "2000": (table(HEAD, ONE, TWO.replace("2025", "2000"), THREE), "line 3: 2000.* 25 years"),
+    "2029": (table(HEAD, ONE, TWO.replace("2025", "2029"), THREE), "line 3: 2029.* 4 years"),
+    "decades": (
+        table("time,a", *(f"{year}-01-01T00:00Z,1" for year in range(1990, 2020))),
+        "over 20 years",
+    ),
+    "columns": ("a" + ",x" * 20_000 + "\n1" + ",1" * 20_000 + "\n", "20,001 columns"),
+    "swelling": (gzip.compress(CLEAN.encode() + b"\n" * 20_000_000), "over 500 times its size"),
     "short row": (table(HEAD, ONE, TWO[:-5], THREE), "line 3: the header has 3 cells and this"),
     "open quote": (table(HEAD, ONE.replace(",-", ',"-'), TWO), "line 2: a quote"),
-    "title": ("Bridge log\n" + CLEAN, "line 2: the column names must come first"),
-    "spaces only": (CLEAN.replace(",", " "), "Separate them with commas"),
     "column twice": (CLEAN.replace(",b", ",a"), "two columns could be the channel 'a'"),
     "conflict": (table(*LINES, TWO + "1"), "line 5, column 'b'.*5.501 here but 5.5 on line 3"),
     "no time in row": (table(HEAD, ONE, ",1,2"), "line 3, column 'time'.*is no time"),
     "bad date": (CLEAN.replace("20T00:00:01", "31T00:00:01"), "line 4, column 'time'"),
     "far year": (table(HEAD, ONE, TWO.replace("2025", "9999")), "line 3, column 'time'"),
     "some offsets": (table(HEAD, ONE, TWO.replace("Z", "")), "line 3.*with an offset"),
-    "day and month": ("when,a\n01/02/2025 00:00,1\n", "column 'when'.*not read"),
-    "date apart": ("date,time,a\n2025-09-20,120000,1\n", "column 'date'.*not read"),
+    "day and month": (
+        "when,a\n01/02/2025 00:00,1\n",
+        "line 2.*1 February 2025 or 2 January.*--date-order",
+    ),
+    "date apart": ("date,time,a\n2025-09-20,120000,1\n", "column 'date'.*not a whole date"),
     "two times": ("sent,got,a\n2025-09-20 00:00,2025-09-20 00:01,1\n", "could be the time"),
     "local": ("time (UTC+8),a\n2025-09-20 08:00,1\n", "--timezone"),
-    "epoch": (ticks("time", 1758326400, 1), "epoch"),
+    "epoch": (ticks("time", 1758326400, 1) + "0,1\n", "line 32.*not an epoch time"),
+    "LabVIEW epoch": (ticks("time", 3841171200, 1), "unknown epoch"),
     "epoch later": (ticks("time", 0, 1) + "1758326400,1\n", "line 32.*epoch"),
-    "epoch T": (ticks("T", 1758326400000, 100), "may be the time"),
+    "GPS epoch": (ticks("gps_time", 1442361618, 1), "may be the time"),
     "spreadsheet days": (ticks("time", 45920, 1 / 86400), "count of days"),
-    "milliseconds": (ticks("time_ms", 0, 100), "unknown unit"),
+    "milliseconds": (ticks("time_ticks", 0, 100), "unknown unit"),
     "milliseconds as time": (ticks("time", 0, 500), "only as milliseconds"),
     "lost rows": (ticks("record", 7, 1) + "39,1\n", "line 32, column 'record': '39' skips"),
     "lost seconds": (ticks("tiempo", 0, 0.5) + "15.5,1\n", "line 32.*rows seem to be lost"),
@@ -130,9 +162,9 @@ REFUSALS = {
     "doubtful t": ("t,a\n20.4,1\n20.1,1\n20.1,1\n20.1,1\n20.1,1\n", "may be the time"),
     "lone blank": ("a\n1\n\n2\n", "line 3.*may be a missing sample"),
     "cut gzip": (gzip.compress(CLEAN.encode())[:-9], "cut off or damaged"),
-    "UTF-16 unmarked": (CLEAN.encode("utf-16-le"), "UTF-8"),
     "endless line": (CLEAN + "1" * (4 << 20), "line 5: the line has over"),
     "TOA5": ('"TOA5","x"\n' + CLEAN, "Campbell"),
+    "TOB": ('"TOB1","x"\n' + CLEAN, "TOB.*CardConvert"),
 }
 
 
@@ -180,7 +212,10 @@ def test_a_year_that_overflows_never_wraps_round_to_today(read, year):
         read(table(HEAD, ONE, TWO.replace("2025", year)))
 
 
-@pytest.mark.parametrize("form", ["plain", "elapsed", "elapsed, last", "no time", "quotes"])
+@pytest.mark.parametrize(
+    "form",
+    ["plain", "elapsed", "elapsed, last", "no time", "quotes", "spaces only", "decimal commas"],
+)
 def test_a_file_cut_anywhere_in_its_last_line_gives_no_wrong_number(read, form):
     text = FORMS[form].rstrip()
     for end in range(text.rindex("\n") + 2, len(text)):
@@ -198,9 +233,30 @@ def test_letter_case_tells_channels_apart_where_it_must(read):
     assert read("T,a\n0,1\n3,2\n", wanted=["T"])[0] == {"T": {0: 0, 0.5: 3}}
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("sør", "cp1252"), ("ветер", "cp1251"), ("風速", "big5"), ("风", "gbk")]
+)
+def test_a_code_page_is_told_by_the_channels_names(read, name, encoding):
+    assert read(f"a,{name}\n1,2\n".encode(encoding), wanted=["a", name])[0][name] == {0: 2}
+
+
 def test_a_channel_garbled_by_a_code_page_is_not_overlooked(read):
-    with pytest.raises(RecordError, match=r"may be 'sør'.*UTF-8"):
-        read("a,sør\n1,2\n".encode("cp1252"), wanted=["a", "sør"])
+    with pytest.raises(RecordError, match=r"may be 'ветер'.*UTF-8"):
+        read("a,ветер\n1,2\n".encode("koi8-r"), wanted=["a", "ветер"])
+
+
+def test_a_decimal_mark_holds_from_block_to_block(read, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 1)
+    assert read("a;b\n1;2\n0,5;1,234\n1.234,5;7\n")[0]["a"] == {0: 1, 0.5: 0.5, 1: 1234.5}
+    for content in ("a;b\n1.234;2\n0,5;2\n", "a;b\n0,5;2\n1.234;2\n"):
+        with pytest.raises(RecordError, match="line 3"):
+            read(content)
+
+
+def test_a_gzip_file_may_unpack_to_only_so_much(read, monkeypatch):
+    monkeypatch.setattr(source, "LARGEST_UNPACKED", 50)
+    with pytest.raises(RecordError, match="unpacks to over"):
+        read(FORMS["gzip"])
 
 
 def test_a_files_own_times_win(read):
@@ -263,52 +319,12 @@ def test_any_samples_in_any_order_are_read_exactly(read, samples, delimiter, wri
     assert read(table(f"time{delimiter}a", *rows))[0] == {"a": expected}
 
 
-TIME_COLUMNS = {
-    "UTC": lambda time: format_time(time),
-    "offset": lambda time: format_time(time - 3 * 3600 * SECOND).replace("Z", "-03:00"),
-    "local": lambda time: format_time(time + 2 * 3600 * SECOND)[:-1].replace("T", " "),
-    "elapsed": lambda time: repr((time - T0) / SECOND),
-    "none": None,
-}
-sample = st.none() | st.floats(-9000, 1e12)
-
-
-@given(
-    rows=st.lists(st.tuples(sample, sample), min_size=1, max_size=30),
-    rate=st.sampled_from([0.01, 1, 12.8, 20, 100]),
-    delimiter=st.sampled_from(",;\t"),
-    line_end=st.sampled_from(["\n", "\r\n"]),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
-    missing=st.sampled_from(["", "NaN", "NA", "-9999"]),
-    pack=st.sampled_from([bytes, gzip.compress]),
-)
-def test_one_record_gives_equal_samples_with_every_kind_of_time(
-    read, rows, rate, delimiter, line_end, encoding, missing, pack
-):
-    times = [T0 + n * round(SECOND / rate) for n in range(len(rows))]
-    seconds = [(time - T0) / SECOND for time in times]
-    expected = {
-        name: {at: value for at, value in zip(seconds, column, strict=True) if value is not None}
-        for name, column in zip("ab", zip(*rows, strict=True), strict=True)
-    }
-    cells = [[missing if value is None else repr(value) for value in row] for row in rows]
-    for form, write_time in TIME_COLUMNS.items():
-        lines = [["a", "b"], *cells]
-        if write_time:
-            stamps = ["time", *map(write_time, times)]
-            lines = [[stamp, *line] for stamp, line in zip(stamps, lines, strict=True)]
-        text = "".join(delimiter.join(line) + line_end for line in lines)
-        found, _ = read(pack(text.encode(encoding)), ReadOptions(T0, rate, OSLO.timezone))
-        assert found == expected, form
-
-
-@given(st.sampled_from(sorted(FORMS)), st.data())
-def test_a_mutated_file_is_read_or_refused_and_nothing_else(read, form, data):
-    content = bytearray(FORMS[form].encode() if isinstance(FORMS[form], str) else FORMS[form])
-    for _ in range(20):
-        place = data.draw(st.integers(0, len(content) - 1))
-        content[place] = data.draw(st.sampled_from(b'\0\n\r",;e9-.:\xff '))
+@pytest.mark.parametrize("form", sorted(set(FORMS) - {"gzip"}))
+def test_a_mutated_file_is_read_or_refused_and_nothing_else(read, form):
+    original = FORMS[form].encode() if isinstance(FORMS[form], str) else FORMS[form]
+    random = np.random.default_rng(list(form.encode()))
+    for _ in range(12):
         try:
-            read(bytes(content))
+            read(mutated(original, random))
         except RecordError as error:
             assert "log.dat" in str(error)
