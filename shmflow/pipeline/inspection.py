@@ -115,10 +115,8 @@ def _open(path: Path, options: ReadOptions) -> tuple[Record, tuple[str, ...]]:
         trials: list[tuple[ReadOptions, tuple[str, ...]]] = []
         if options.start is None:
             trials.append((started, ("--start",)))
-        if options.rate is None:
-            trials += [(replace(started, rate=1.0), ("--start", "--rate"))] * (
-                options.start is None
-            )
+        if options.start is None and options.rate is None:
+            trials.append((replace(started, rate=1.0), ("--start", "--rate")))
         for trial, needs in trials:
             with suppress(RecordError):
                 if (record := open_record(path, None, trial)).undated:
@@ -132,7 +130,8 @@ def _steps(staging: Staging) -> Iterator[tuple[str, IntArray, IntArray, FloatArr
     for block in staging.blocks():
         for name, values in block.channels.items():
             if len(times := block.times[present := ~np.isnan(values)]):
-                yield name, np.diff(np.append(latest[name], times)), times, values[present]
+                steps = np.diff(np.append(latest[name], times)).astype(np.int64)
+                yield name, steps, times, values[present]
                 latest[name] = times[-1:].copy()
 
 

@@ -11,9 +11,10 @@ from shmflow.pipeline.stated_units import understand
 
 __all__ = ["propose_sensors", "sensors_as_yaml"]
 
+# A length may be rain or a joint's opening, so it is not taken for GNSS.
 _ENTRIES: dict[str, dict[str, Any]] = {
     "acceleration": {"kind": "accelerometer", "x": None, "y": None, "axis": None},
-    "displacement": {"kind": "gnss", "x": None, "y": None, "axis": None},
+    "displacement": {"kind": None, "x": None, "y": None, "axis": None},
     "strain": {"kind": "strain", "per_mode": None},
     "temperature": {"kind": "temperature"},
 }

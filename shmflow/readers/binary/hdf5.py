@@ -58,7 +58,7 @@ class _Walk:
             # Even a soft link may lead through an external one.
             if not isinstance(group.get(name, getlink=True), h5py.HardLink):
                 problem = "is a link, which is never followed. Use the data set that it points to."
-                yield Node((*place, name), {}, (2,), "f", partial(self._refuse, name, problem))
+                yield unreadable((*place, name), problem)
                 continue
             item = group[name]
             if struct and _holds_references(item) and "MATLAB_class" not in item.attrs:
@@ -73,7 +73,7 @@ class _Walk:
             return
         if data.external or data.is_virtual:
             problem = "keeps its values in other files, which are never opened. Copy them into it."
-            yield Node(place, {}, data.shape, "f", partial(self._refuse, place[-1], problem))
+            yield unreadable(place, problem)
         elif kind == "char":
             yield _texts(place, _characters(data))
         elif kind == "cell" and _holds_references(data):
@@ -117,11 +117,8 @@ class _Walk:
             fills.append(fill)
         elif not fills and not _is_written(data, index):
             problem = "has parts that were never written, and would read as 0. Trim it."
-            self._refuse(data.name, problem, index)
+            raise refusal(self._path, f"{shown(data.name)} {problem}")
         return _unpacked(values, fills, facts)
-
-    def _refuse(self, name: str, problem: str, _: tuple[slice, ...]) -> NDArray[Any]:
-        raise refusal(self._path, f"{shown(name)} {problem}")
 
 
 def _unpacked(values: NDArray[Any], fills: list[Any], facts: Facts) -> NDArray[Any]:

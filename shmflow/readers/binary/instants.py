@@ -188,7 +188,7 @@ def from_local(times: IntArray, zone: tzinfo | None) -> IntArray:
         return times
     local = pd.DatetimeIndex(times.view("datetime64[ns]"))
     zoned = local.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    if (doubtful := zoned.isna() & ~local.isna()).any():
+    if (doubtful := np.asarray(zoned.isna()) & (times != NO_TIME)).any():
         raise TimeError(
             f"holds {local[doubtful][0]}, which comes twice or never in {zone}, because the clocks "
             "change. Write UTC or, if the logger's clock never changes, give its offset "

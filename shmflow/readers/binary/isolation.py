@@ -5,6 +5,7 @@ no ``fork``, decoding runs in this process.
 """
 
 import faulthandler
+import gc
 import io
 import json
 import os
@@ -59,6 +60,7 @@ def _serve(
     produce: Callable[[], Iterator[Message]], pipe: Connection, seconds: float, memory: int
 ) -> NoReturn:
     try:
+        gc.freeze()  # the parent's garbage may hold files, which only it must close
         faulthandler.disable()
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # the parent says what went wrong
         _limit(memory)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pymseed
+from pymseed.clib import clibmseed
 
 from shmflow.arrays import FloatArray, IntArray
 from shmflow.readers.binary import contents, instants
@@ -36,7 +37,7 @@ class _Trace:
         # A record that comes again, or after a gap, is on the same clock if it is on its grid.
         ticks = round((start - self.start) / period)
         off = abs(self.start + ticks * period - start)
-        if period != self.period or off > min(_ROUNDING, period / 4):
+        if period != self.period or off > _ROUNDING or 4 * off > period:
             self.start, self.period, ticks = start, period, 0
         times = self.start + instants.elapsed(ticks + np.arange(len(values)), period)
         self.lots.append((times, values, np.full(len(values), number)))
@@ -79,7 +80,7 @@ def _records(path: Path, notes: list[str]) -> Iterator[tuple[pymseed.MS3Record, 
                 if record.samplecnt and record.encoding != _TEXT and record.samprate:
                     yield record, done / size
         except pymseed.MiniSEEDError as error:
-            cut_off = error.status_code > 0 or error.status_code == pymseed.clibmseed.MS_ENDOFFILE
+            cut_off = error.status_code > 0 or error.status_code == clibmseed.MS_ENDOFFILE
             if not (cut_off and done and size - done < min(_LONGEST_RECORD, done + 1)):
                 raise ValueError(f"at byte {done}: {error}") from None
     if done < size:

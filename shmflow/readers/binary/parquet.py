@@ -26,17 +26,13 @@ def scan(path: Path, wanted: Collection[str] | None, options: ReadOptions) -> It
     ) as file:
         schema = file.schema_arrow
         check_channel_count(path, len(schema) - 1)
-        # pandas keeps an unnamed index under this name. Only as timestamps does it mean anything.
-        fields = [
-            field
-            for field in schema
-            if not field.name.startswith("__index_level_") or _kind(field.type) == "M"
-        ]
-        variables = [_variable(file, field) for field in fields]
+        variables = [_variable(file, field) for field in schema]
         yield arrange(path, variables, {(): _facts(schema.metadata)}, wanted, options)
 
 
 def _variable(file: pq.ParquetFile, field: pa.Field) -> Variable:
+    # pandas keeps an unnamed index under this name. Only as timestamps is its meaning clear.
+    unclear = field.name.startswith("__index_level_") and _kind(field.type) != "M"
     return Variable(
         scope=(),
         name=field.name,
@@ -46,6 +42,7 @@ def _variable(file: pq.ParquetFile, field: pa.Field) -> Variable:
         facts=_facts(field.metadata),
         unit=field.type.unit if pa.types.is_duration(field.type) else "",
         utc=pa.types.is_timestamp(field.type) and field.type.tz is not None,
+        problem="is an index with no name. Name it." if unclear else "",
     )
 
 

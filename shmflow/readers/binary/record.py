@@ -50,8 +50,13 @@ def open_binary(
 ) -> BinaryRecord:
     record = BinaryRecord(path, reader, wanted, options)
     ((found, _),) = _messages(record, samples=False)
-    names = {key: tuple(found[key]) for key in ("channels", "ignored")}
-    return replace(record, **(found | names))
+    return replace(
+        record,
+        channels=tuple(found["channels"]),
+        ignored=tuple(found["ignored"]),
+        units=found["units"],
+        undated=found["undated"],
+    )
 
 
 def _messages(record: BinaryRecord, *, samples: bool) -> Iterator[Message]:

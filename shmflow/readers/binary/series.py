@@ -40,18 +40,23 @@ def arrange(
     check_channel_count(path, len(variables) - 1)  # one may be the time
     timebases = Timebases(variables, facts, frozenset(wanted or ()), options, matlab)
     signals = [one for one in variables if one not in timebases.vectors]
-    unusable = [one.full_name for one in signals if wanted is None and not _is_numeric(one)]
+    unusable = [one for one in signals if wanted is None and not _is_numeric(one)]
     signals = [one for one in signals if wanted is not None or _is_numeric(one)]
     places, ignored = choose(path, [one.spellings for one in signals], wanted)
     chosen = {name: signals[place] for name, place in places.items()}
     _check(path, chosen)
     notes = [*remarks, *_unapplied(chosen.values())]
+    notes += [f"left out: {shown(o.full_name)} {o.problem}" for o in unusable[:5] if o.problem]
     groups = _group(path, chosen, timebases, notes if wanted is None else None)
     timed = {name for group in groups.values() for name in group}
     chosen = {name: one for name, one in chosen.items() if name in timed or not one.length}
     return Contents(
         channels=list(chosen),
-        ignored=[*ignored, *unusable, *(name for name in places if name not in chosen)],
+        ignored=[
+            *ignored,
+            *(one.full_name for one in unusable),
+            *(name for name in places if name not in chosen),
+        ],
         units={name: one.stated_unit for name, one in chosen.items() if one.stated_unit},
         undated=any(timebase.undated for timebase, _ in groups),
         read=partial(_read, path, groups, notes + timebases.notes),
@@ -59,14 +64,14 @@ def arrange(
 
 
 def _is_numeric(variable: Variable) -> bool:
-    return variable.kind == "f"
+    return variable.kind == "f" and not variable.problem
 
 
 def _check(path: Path, chosen: Mapping[str, Variable]) -> None:
     for one in chosen.values():
         if one.length and not _is_numeric(one):
-            problem = f"{shown(one.full_name)} is not a series of real numbers. Save it as one."
-            raise refusal(path, problem)
+            problem = one.problem or "is not a series of real numbers. Save it as one."
+            raise refusal(path, f"{shown(one.full_name)} {problem}")
     most = most_unpacked(path.stat().st_size)
     if sum(one.length for one in chosen.values()) > most // 4:
         problem = f"it claims over {most // 4:,} samples, too many for its size. Split it."

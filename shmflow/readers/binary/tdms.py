@@ -20,7 +20,7 @@ from shmflow.readers.binary.contents import Contents, check_channel_count
 from shmflow.readers.binary.instants import TimeError, period_of, tick_of
 from shmflow.readers.binary.series import arrange
 from shmflow.readers.binary.variables import Run, Variable, kind_of
-from shmflow.readers.record import ReadOptions, refusal, shown
+from shmflow.readers.record import ReadOptions, shown
 
 _SECONDS_1904_TO_1970 = 2_082_844_800
 _RELATIVE_BEFORE = -2_000_000_000 * SECOND
@@ -80,7 +80,7 @@ def scan(path: Path, wanted: Collection[str] | None, options: ReadOptions) -> It
         if odd := [text for text in warned if "not a multiple" in text and whole]:
             raise ValueError(odd[0])
         facts = {(group.name,): _facts(group.properties) for group in file.groups()}
-        variables = [_variable(path, one, changes[one.path], warned) for one in channels]
+        variables = [_variable(one, changes[one.path], warned) for one in channels]
         remarks = [] if whole else ["its last segment is cut off; the samples before are read"]
         facts_by_scope = {(): _facts(file.properties), **facts}
         yield arrange(path, variables, facts_by_scope, wanted, options, remarks=remarks)
@@ -104,9 +104,9 @@ def _ends_whole(history: _History, path: Path) -> bool:
     )
 
 
-def _variable(path: Path, channel: TdmsChannel, changes: _Changes, warned: list[str]) -> Variable:
-    """A fault of one channel is raised when it is read, so that it does not bar the others."""
-    heard, problem, runs = len(warned), "", ()
+def _variable(channel: TdmsChannel, changes: _Changes, warned: list[str]) -> Variable:
+    heard, problem = len(warned), ""
+    runs: tuple[Run, ...] = ()
     stamped = channel.data_type is not None and channel.data_type.__name__ == "TimeStamp"
     kind = "M" if stamped else kind_of(channel.dtype)
     if len(warned) > heard:
@@ -114,17 +114,23 @@ def _variable(path: Path, channel: TdmsChannel, changes: _Changes, warned: list[
     try:
         runs = _runs(channel, changes)
     except TimeError as error:
-        problem, runs = str(error), (Run(0, 0, 1.0),)
-    read = partial(_read, path, channel, problem)
+        problem = str(error)
+    read = partial(_read, channel)
     facts = _facts(channel.properties)
     return Variable(
-        (channel.group_name,), channel.name, len(channel), kind, read, facts, utc=stamped, runs=runs
+        (channel.group_name,),
+        channel.name,
+        len(channel),
+        kind,
+        read,
+        facts,
+        utc=stamped,
+        runs=runs,
+        problem=problem,
     )
 
 
-def _read(path: Path, channel: TdmsChannel, problem: str, first: int, stop: int) -> NDArray[Any]:
-    if problem:
-        raise refusal(path, f"{shown(channel.name)} {problem}")
+def _read(channel: TdmsChannel, first: int, stop: int) -> NDArray[Any]:
     values = channel.read_data(first, stop - first)
     if values.dtype.names:
         seconds, fractions = values["seconds"].tolist(), values["second_fractions"].tolist()
@@ -153,8 +159,7 @@ def _runs(channel: TdmsChannel, changes: _Changes) -> tuple[Run, ...]:
         if start is not None and start < _RELATIVE_BEFORE:
             since = start + _SECONDS_1904_TO_1970 * SECOND
             run = replace(run, start=None, offset=run.offset + since)
-        if not runs or _breaks(runs[-1], run, len(channel)):
-            runs.append(run)
+        runs += _after(runs[-1], run, len(channel)) if runs else [run]
     # LabVIEW's defaults, which it writes for data that were never given a rate.
     unset = runs == [Run(0, None, 1.0)]
     return () if unset else tuple(runs)
@@ -174,18 +179,18 @@ def _states(changes: _Changes) -> list[tuple[int, dict[str, Any]]]:
     return list(states.items())
 
 
-def _breaks(last: Run, run: Run, length: int) -> bool:
-    """Whether ``run`` is more than the continuation of ``last``."""
-    period = period_of(last.rate)
-    due = (last.start or 0) + last.offset + (run.index - last.index) * period
-    late = (run.start or 0) + run.offset - due
+def _after(last: Run, run: Run, length: int) -> list[Run]:
+    """``run``, on the clock of ``last`` if it fits that. Nothing if it only continues it."""
+    period, due = period_of(last.rate), last.skipped + run.index - last.index
+    since = (run.start or 0) + run.offset - (last.start or 0) - last.offset
+    ticks, same_rate = round(since / period), run.rate == last.rate
     if (run.start is None) != (last.start is None) or (
-        late < -period / 2 and (run.index == length or run.rate != last.rate)
+        ticks < due and (run.index == length or not same_rate)
     ):
-        raise TimeError(
-            f"changes its timing at sample {run.index}, in a way that is unclear. Split the file there."
-        )
-    return run.index < length and (abs(late) > _ROUNDING or run.rate != last.rate)
+        raise TimeError(f"changes its timing unclearly at sample {run.index}. Split it there.")
+    if same_rate and abs(since - ticks * period) <= _ROUNDING:
+        return [] if ticks == due else [replace(last, index=run.index, skipped=ticks)]
+    return [run]
 
 
 def _is_calibration(name: str) -> bool:

@@ -23,7 +23,7 @@ _TIME_NAME = re.compile(
     r"(t|times?|timestamps?|datetime|elapsed(time)?|epoch|unixtime|posixtime|time(vector|axis)"
     r"|(t|time)?(?P<datenum>datenum)|zeit|tid|temps)(?P<unit>s|sec|seconds|ms|us|ns|min)?(utc)?"
 )
-_TIME_WORD = re.compile(r"time|date|epoch|elapsed", re.IGNORECASE)
+_TIME_WORD = re.compile(r"time|date|epoch|elapsed|^__index_level_", re.IGNORECASE)
 _RATE = re.compile(r"(fs|sr|rate|(sampl(e|ing)|scan)(rate|freq|frequency))(hz)?")
 _STEP = re.compile(r"dt|deltat|timestep|sampl(e|ing)(interval|period)")
 _START = re.compile(r"(t0|tstart|start|start(date)?time|timestart|startdate|starttimestamp)(utc)?")
@@ -39,7 +39,7 @@ class Steady:
     def times(self, first: int, stop: int) -> IntArray:
         pieces = []
         for run, end in zip(self.runs, [*(r.index for r in self.runs[1:]), stop], strict=True):
-            counts = np.arange(max(first, run.index), min(stop, end)) - run.index
+            counts = np.arange(max(first, run.index), min(stop, end)) - run.index + run.skipped
             if len(counts):
                 start, period = (run.start or 0) + run.offset, instants.period_of(run.rate)
                 instants.check_range(start, start + int(counts[-1]) * period)
@@ -107,7 +107,7 @@ class Timebases:
 
     def _vector(self, variable: Variable, scope: Scope) -> Variable | None:
         fitting = [one for one in self._by_scope[scope] if one.length == variable.length]
-        fitting = [one for one in fitting if one.kind != "O"]
+        fitting = [one for one in fitting if one.kind != "O" and not one.problem]
         stamped = [one for one in fitting if one.kind == "M"] or fitting
         found = [one for one in stamped if _TIME_NAME.fullmatch(key(one.bare_name))] or stamped
         if len(found) > 1:
@@ -140,7 +140,7 @@ class Timebases:
             origin, undated = self._or_option(start), start is None
             scale, note = replace(scale, origin=origin), f"{note} since {format_time(origin)}"
         scale = scale.fitted(head)
-        if len(steps := np.diff(np.unique(scale.times(head)))):
+        if len(steps := np.diff(np.unique(scale.times(head))).astype(float)):
             rate = SECOND / float(np.median(steps))
             note += f", which gives {rate:.4g} Hz"
             given = ("--rate", self._options.rate) if undated and self._options.rate else None

@@ -20,6 +20,7 @@ DEEPEST = 32
 
 _MOST_NODES = 20 * MOST_CHANNELS
 _LABELS = ("channels", "channelnames", "columns", "columnnames", "names", "labels")
+_NOT_NUMBERS = "is not a series of real numbers. Save it as a plain vector."
 _ANONYMOUS = ("data", "values", "value", "signal", "samples")
 
 
@@ -32,11 +33,12 @@ class Node:
     shape: tuple[int, ...] = ()
     kind: str = "O"
     read: Callable[[tuple[slice, ...]], NDArray[Any]] | None = None
+    problem: str = ""
 
 
-def unreadable(path: Scope) -> Node:
+def unreadable(path: Scope, problem: str = _NOT_NUMBERS) -> Node:
     """Something, such as an object, that matters only if it is asked for."""
-    return Node(path, shape=(2,), read=lambda _: np.full(2, None))
+    return Node(path, shape=(2,), read=lambda _: np.full(2, None), problem=problem)
 
 
 def plain(value: Any) -> Any:
@@ -77,8 +79,9 @@ def _columns(path: Path, node: Node, beside: Facts) -> Iterator[Variable]:
     """A vector, or each series of a matrix. Time runs along the axis that has no names."""
     scope, name = node.path[:-1], node.path[-1]
     axes = [axis for axis, size in enumerate(node.shape) if size > 1]
-    if len(axes) not in (1, 2):
-        yield Variable(scope, name, 2, "O", lambda *_: np.full(2, None))
+    if node.problem or len(axes) not in (1, 2):
+        problem = node.problem or _NOT_NUMBERS
+        yield Variable(scope, name, 2, "O", lambda *_: np.full(2, None), problem=problem)
         return
     labels = _listed((node.facts, beside), _LABELS, [node.shape[axis] for axis in axes])
     along, *others = sorted(axes, key=lambda a: (node.shape[a] == len(labels), -node.shape[a]))

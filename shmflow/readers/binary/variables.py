@@ -26,6 +26,8 @@ class Run:
     rate: float
     offset: int = 0
     """Nanoseconds from the start to the first sample."""
+    skipped: int = 0
+    """Whole periods to add to that, which keeps a run after a gap on the clock of the last."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,13 +69,13 @@ def test_nothing_is_stored_from_a_tar_with_a_wrong_checksum_or_header(take):
 
 def test_limits_on_size_members_and_nesting(take, monkeypatch):
     monkeypatch.setattr(contents, "_ALWAYS_ALLOWED", 1 << 20)
-    monkeypatch.setattr(archives, "MOST_MEMBERS", 3)
     nested = GOOD
     for _ in range(archives.DEEPEST):
         nested = LAYERS["zip"](nested)
     assert take(nested).failures == ()
+    assert "6 layers" in take(LAYERS["zip"](nested)).failures[0]
+    monkeypatch.setattr(archives, "MOST_MEMBERS", 3)
     for content, message in [
-        (LAYERS["zip"](nested), "6 layers"),
         (LAYERS["bzip2"](bytes(2 << 20)), "unpacks to over 1 MiB"),
         (zipped(dict.fromkeys("abcd", GOOD)), "over 3 members"),
         (tarred(dict.fromkeys("ab", tarred(dict.fromkeys("ab", GOOD)))), "over 3 members"),

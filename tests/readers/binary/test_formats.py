@@ -131,7 +131,7 @@ def test_tdms_that_would_be_misread_is_refused_only_for_its_channel(path, later,
         ({"a": A}, GIVEN),
         ({"a": A, "time_ms": STEPS * 500}, ReadOptions(T0)),
         ({"a": A, "time": np.array(HALVES) / 1e6}, ReadOptions()),
-        ({"a": {"data": A, "fs": 2}, "fs": 100, "t": STEPS / 100}, ReadOptions(T0)),
+        ({"a": {"data": A, "fs": 2}, "fs": 100}, ReadOptions(T0)),
         ({"m": np.c_[A, -A], "names": ["A", "b"], "fs": 2}, ReadOptions(T0)),
         (
             {"a": A, "t": 739880 + (8 * 3600 + 598 + STEPS / 2) / 86400},
@@ -208,6 +208,9 @@ def test_parquet_nulls_durations_and_a_clock_change(path):
     pd.DataFrame({"a": A}, pd.date_range("2025-10-26 01:00", periods=4, freq="h")).to_parquet(path)
     with pytest.raises(RecordError, match="twice or never"):
         read(path, ["a"], ReadOptions(timezone=ZoneInfo("Europe/Oslo")))
+    pd.DataFrame({"a": A}, [0, 1, 7, 9]).to_parquet(path)  # rows were dropped
+    with pytest.raises(RecordError, match="may have its times in '__index_level_0__'"):
+        read(path, ["a"], GIVEN)
 
 
 @pytest.mark.parametrize("form", FORMATS)
