@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import Figures
 
-BENCHMARKS = ("predict", "agreement", "growth", "many_members", "damping", "reprocess")
+BENCHMARKS = ("predict", "agreement", "growth", "many_members", "damping", "reprocess", "ingest")
 
 
 def run_one(name: str) -> Figures:
