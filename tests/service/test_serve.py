@@ -113,7 +113,9 @@ def test_reprocessing_on_demand_writes_a_report_and_pages_nobody(served):
     service, told = served.service, len(served.webhook.notices)
     nightly = service.deployment("reprocess")
     assert nightly["schedules"][0]["schedule"]["cron"] == "15 2 * * *"
-    httpx.post(f"{service.api}/deployments/{nightly['id']}/create_flow_run", json={})
+    address = f"{service.api}/deployments/{nightly['id']}/create_flow_run"
+    # A busy server may refuse, and the wait below would then be for nothing.
+    service.until(lambda: httpx.post(address, json={}, timeout=60).is_success)
     service.until(lambda: service.runs("reprocess", "COMPLETED"))
     (report,) = shmflow("export", served.path, "events", "--store", served.url).table()["report"]
     assert "acc2_z_left" in Path(report).read_text()
