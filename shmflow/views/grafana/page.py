@@ -82,25 +82,31 @@ def _link(source: str, target: str) -> DashboardLink:
 
 
 def _annotations(*, alerts: bool) -> list[AnnotationQuery]:
-    events = select('"caption", "end"', "events", '"current" = true', known("end"), PERIOD)
-    columns = '"caption", "rule", "target"'
-    ended = select(f'{columns}, "end"', "alerts", '"open" = false', known("end"), PERIOD)
-    still_open = select(columns, "alerts", '"open" = true', PERIOD)
-    tags, end = {"tagsColumn": "rule,target"}, {"timeEndColumn": "end"}
+    """The first column is the title. Title and text are drawn as HTML, so neither is a raw name."""
+    alert, roles = '"rule", "caption", "target"', {"textColumn": "caption", "tagsColumn": "target"}
+    events = _spans("events", '"caption", "fingerprint"', '"current" = true')
+    events.more |= {"textColumn": "fingerprint"}
+    ended = _spans("alerts", alert, '"open" = false')
+    ended.more |= roles
+    still_open = Query(select(alert, "alerts", '"open" = true', PERIOD), more=dict(roles))
     return [
-        _annotation("Wind events", SKY, events, end),
-        _annotation("Open alerts", VERMILION, still_open, tags).enable(alerts),
-        _annotation("Ended alerts", ORANGE, ended, tags | end).enable(alerts),
+        _annotation("Wind events", SKY, events),
+        _annotation("Open alerts", VERMILION, still_open).enable(alerts),
+        _annotation("Ended alerts", ORANGE, ended).enable(alerts),
     ]
 
 
-def _annotation(name: str, colour: str, statement: str, more: dict[str, str]) -> AnnotationQuery:
-    settings = {"fromAnnotations": True, "textColumn": "caption", **more}
-    return (
-        AnnotationQuery()
-        .name(name)
-        .datasource(SOURCE)
-        .enable(True)
-        .icon_color(colour)
-        .target(Query(statement, more=settings))
+def _spans(table: str, columns: str, condition: str) -> Query:
+    # Grafana looks for the end by its exact name. Its server puts the measurement before each
+    # column's name and its browser code does not, so the end is selected in both spellings.
+    end = f"shmflow_{table}.end"
+    statement = select(
+        f'{columns}, "end", "end" AS "{end}"', table, condition, known("end"), PERIOD
     )
+    return Query(statement, more={"timeEndColumn": end})
+
+
+def _annotation(name: str, colour: str, query: Query) -> AnnotationQuery:
+    query.more |= {"fromAnnotations": True}
+    annotation = AnnotationQuery().name(name).datasource(SOURCE).target(query)
+    return annotation.enable(True).icon_color(colour)
