@@ -77,7 +77,7 @@ class CsvTable:
         """Raise for the first row that is not good, quoting its cell."""
         if not good.all():
             row = int(np.argmin(good))
-            raise self.fault(row, column, f"{self.columns[column][row]!r} {problem}")
+            raise self.fault(row, column, f"{self.columns[column][row][:80]!r} {problem}")
 
     def _read(self, column: str) -> tuple[FloatArray, BoolArray]:
         """The values, with NaN for what is not a number, and which are marked as missing."""
@@ -87,7 +87,7 @@ class CsvTable:
         values = np.array([_number(text or "") for text in plain])
         for row in np.flatnonzero(np.isnan(values)).tolist():
             if problem := number_problem(cells[row], self.decimal_mark):
-                raise self.fault(row, column, f"{cells[row]!r} {problem}")
+                raise self.fault(row, column, f"{cells[row][:80]!r} {problem}")
         return values, np.array([text is None for text in plain]) | (values == MISSING_NUMBER)
 
     def _check_unit(self, column: str) -> None:

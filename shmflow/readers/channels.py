@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from shmflow.readers.header import Header
 from shmflow.readers.record import NoChannelsError, shown
-from shmflow.text.layout import fold, is_missing, is_number, split_unit
+from shmflow.text.layout import fold_name, is_missing, is_number, split_unit
 
 
 def match_channels(
@@ -18,11 +18,11 @@ def match_channels(
     places = defaultdict(list)
     for place, name in enumerate(header.names):
         if place not in time:
-            for form in {fold(name), fold(spellings[place])}:
+            for form in {fold_name(name), fold_name(spellings[place])}:
                 places[form].append(place)
     columns: dict[int, str] = {}
     for channel in sorted(wanted):
-        alike = places.get(fold(channel), [])
+        alike = places.get(fold_name(channel), [])
         found = [place for place in alike if header.names[place] == channel]
         found = found or [place for place in alike if spellings[place] == channel]
         if not found and channel not in ("t", "T"):  # one is a time, the other a temperature
@@ -42,8 +42,10 @@ def match_channels(
 
 def spelling(name: str, wanted: Collection[str]) -> str:
     """A column's name without its unit, unless the brackets belong to it, as in ``acc(2)``."""
+    if name in wanted:
+        return name
     bare, unit = split_unit(name)
-    return name if name in wanted or _is_index(unit) else bare
+    return name if _is_index(unit) else bare
 
 
 def numeric_channels(header: Header, samples: Mapping[int, Sequence[str]]) -> dict[str, int]:
@@ -93,7 +95,7 @@ def _refuse_garbled(header: Header, absent: Collection[str], found: Mapping[str,
     """A channel in an unknown code page must not be dropped as if it were another."""
     outlines = {_ascii_outline(name): name for name in absent if not name.isascii()}
     taken = set(found.values())
-    for place, name in enumerate(header.names):
+    for place, name in enumerate(header.names if outlines else ()):
         doubtful = place not in taken and (header.guessed_encoding or "\ufffd" in name)
         if doubtful and (channel := outlines.get(_ascii_outline(split_unit(name)[0]))):
             raise header.refusal(f"this may be {channel!r}. Save the file in UTF-8.", place)

@@ -24,7 +24,7 @@ from shmflow.readers.header import Header, read_header
 from shmflow.readers.record import NoChannelsError, ReadOptions, Rows, refusal
 from shmflow.readers.source import Lines, read_head
 from shmflow.readers.timing import Samples, choose_clock, find_row_counter, find_time_columns
-from shmflow.text.layout import fold, is_missing, split
+from shmflow.text.layout import first_cells, fold_name, is_missing
 
 BLOCK_CHARACTERS = 1 << 21
 _ROWS_SAMPLED = 200
@@ -207,8 +207,10 @@ def _header_notes(header: Header, columns: Mapping[str, int]) -> list[str]:
     if header.end > header.line and not header.campbell:
         notes.append(f"what is under the names, to line {header.end}, is taken as units or labels")
     spelled = {name: spelling(header.names[place], columns) for name, place in columns.items()}
-    if respelled := [n for n, found in spelled.items() if found != n and fold(found) == fold(n)]:
-        notes.append(f"found in another letter case: {', '.join(respelled)}")
+    if respelled := [
+        n for n, found in spelled.items() if found != n and fold_name(found) == fold_name(n)
+    ]:
+        notes.append(f"found in another letter case or spacing: {', '.join(respelled)}")
     return notes
 
 
@@ -216,9 +218,10 @@ def _sample_other_columns(header: Header, head: Lines, wanted: Collection[str]) 
     """The first cells of each column that does not bear a wanted channel's exact name."""
     first = int(np.searchsorted(head.numbers, header.end, side="right"))
     texts = head.texts[first : first + _ROWS_SAMPLED]
-    rows = [split(text, header.delimiter) for text in texts if not header.repeats(text)]
+    places = [p for p, name in enumerate(header.names) if spelling(name, wanted) not in wanted]
+    count = max(places, default=0) + 1
+    rows = [first_cells(t, header.delimiter, count) for t in texts if not header.repeats(t)]
     return {
         place: [row[place] for row in rows if place < len(row) and not is_missing(row[place])]
-        for place, name in enumerate(header.names)
-        if spelling(name, wanted) not in wanted
+        for place in places
     }

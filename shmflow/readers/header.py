@@ -17,6 +17,8 @@ from shmflow.text.layout import (
     TITLE_LINES,
     bare_unit,
     fold,
+    fold_name,
+    has_too_many_cells,
     is_missing,
     is_number,
     split,
@@ -77,7 +79,12 @@ class Header:
     def repeats(self, text: str) -> bool:
         """Whether a line is one of the header's, as where files were joined end to end."""
         text = text.lstrip("\ufeff")
-        return text in self.labels or _outline(text) in self._title_outlines
+        if text in self.labels or not self.titles:
+            return text in self.labels
+        # By its start first, since the outline of every long row would take time.
+        start = _outline(text[:2])
+        alike = [outline for outline in self._title_outlines if outline.startswith(start)]
+        return bool(alike) and _outline(text) in alike
 
     @cached_property
     def _title_outlines(self) -> frozenset[str]:
@@ -93,13 +100,13 @@ def read_header(path: Path, head: Lines, wanted: Collection[str] | None) -> Head
     """Find the line that names the ``wanted`` channels, or any columns of numbers if None."""
     if "\0" in head.texts[0] and _TABLE_SUFFIXES.intersection(map(str.lower, path.suffixes)):
         raise refusal(path, "this is not text in a known encoding. Save it as CSV in UTF-8.")
+    _refuse_too_many_columns(path, head)
     if campbell := _CAMPBELL.match(head.texts[0]):
         return _campbell_header(path, head, campbell[1].upper(), campbell[2])
-    known = None if wanted is None else {fold(name) for name in wanted}
+    known = None if wanted is None else {fold_name(name) for name in wanted}
     found = _find_names(head.texts, known)
     place, delimiter = found or (0, _likeliest_delimiter(head.texts[0], known))
     names = _names(head.texts[place], delimiter, known)
-    _refuse_too_many(path, names, int(head.numbers[place]))
     below = [split(text, delimiter) for text in head.texts[place + 1 : place + 1 + _ROWS_BELOW]]
     count = _count_labels(below)
     header = Header(
@@ -128,7 +135,6 @@ def _campbell_header(path: Path, head: Lines, kind: str, delimiter: str) -> Head
     if len(rows) < 3 or any(is_moment(row[0]) for row in rows):
         raise refusal(path, "a Campbell TOA5 file has four lines of header. Copy it again.")
     line = int(head.numbers[1])
-    _refuse_too_many(path, rows[0], line)
     return Header(
         path,
         line,
@@ -206,7 +212,7 @@ def _names(text: str, delimiter: str, known: Collection[str] | None) -> list[str
 def _is_known(name: str, known: Collection[str] | None) -> bool:
     if known is None:
         return bool(name) and not is_missing(name)
-    return fold(name) in known or fold(split_unit(name)[0]) in known
+    return fold_name(name) in known or fold_name(split_unit(name)[0]) in known
 
 
 def _is_value(cell: str) -> bool:
@@ -236,15 +242,15 @@ def _has_words_over(row: Sequence[str], later: Sequence[Sequence[str]]) -> bool:
 
 
 def _unit_row(labels: Sequence[Sequence[str]], width: int, delimiter: str) -> tuple[str, ...]:
-    rows = [[bare_unit(cell.lstrip("# ")) for cell in row] for row in labels]
+    rows = [[cell.lstrip("# ") for cell in row] for row in labels]
     if delimiter == SPACES:  # an empty cell leaves no trace, and would shift the others
         rows = [row[1:] if row[:1] == [""] and len(row) > width else row for row in rows]
         rows = [row for row in rows if len(row) == width]
-    return tuple(max(rows, key=_count_units, default=()))
+    return tuple(map(bare_unit, max(rows, key=_count_units, default=())))
 
 
 def _count_units(row: Sequence[str]) -> int:
-    return sum(bool(_LIKE_A_UNIT.fullmatch(fold(bare_unit(cell)))) for cell in row)
+    return sum(bare_unit(cell) != cell or bool(_LIKE_A_UNIT.fullmatch(fold(cell))) for cell in row)
 
 
 def _refuse_doubtful_units(header: Header, labels: Sequence[Sequence[str]]) -> None:
@@ -280,10 +286,10 @@ def _fitted(header: Header, first_row: list[str]) -> Header:
     return header
 
 
-def _refuse_too_many(path: Path, names: Sequence[str], line: int) -> None:
-    if len(names) > MOST_COLUMNS:
-        problem = f"there are {len(names):,} columns, over the {MOST_COLUMNS:,} that are read."
-        raise refusal(path, f"{problem} Split the file.", line)
+def _refuse_too_many_columns(path: Path, head: Lines) -> None:
+    for text, line in zip(head.texts, head.numbers.tolist(), strict=True):
+        if has_too_many_cells(text):
+            raise refusal(path, f"there are over {MOST_COLUMNS:,} columns. Split the file.", line)
 
 
 def _refuse_rows_above(header: Header, head: Lines) -> None:

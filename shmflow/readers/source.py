@@ -14,7 +14,7 @@ import numpy as np
 from shmflow.arrays import IntArray
 from shmflow.readers.record import refusal
 from shmflow.text.encoding import choose_encoding
-from shmflow.text.layout import LONGEST_LINE, SPACES, TITLE_LINES
+from shmflow.text.layout import LONGEST_LINE, SPACES
 
 LARGEST_UNPACKED = 32 * 10**9
 """Bytes that a gzip file may unpack to."""
@@ -22,7 +22,8 @@ HIGHEST_PACKING = 500
 """How many times its own size it may unpack to. Records reach 3 to 30, and gzip at most 1,030."""
 _SMALL_UNPACKED = 16 * 10**6
 
-_HEAD_CHARACTERS, _LONGEST_HEAD = 1 << 18, 1 << 22
+_HEAD_CHARACTERS, _LONGEST_HEAD = 1 << 17, 1 << 23
+_FEWEST_HEAD_LINES = 30
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def read_head(path: Path, names: Collection[str]) -> Lines | None:
             numbers = np.append(head.numbers, lines.numbers)
             lines = replace(lines, texts=head.texts + lines.texts, numbers=numbers)
         head = lines
-        if len(head.texts) > TITLE_LINES or sum(map(len, head.texts)) > _LONGEST_HEAD:
+        if len(head.texts) >= _FEWEST_HEAD_LINES or sum(map(len, head.texts)) > _LONGEST_HEAD:
             break
     return head
 

@@ -53,6 +53,7 @@ _TIME_WORD = re.compile(
     r"|\b(t \w+|tid|temps|ms|millis\w*|sec\w*|minutes?|hours?|doy|tow)\b"
 )
 _LOCAL = re.compile(r"local|\b([cew]es?t|[ecmp][sd]t|[bjkil]st|hkt)\b")
+_ZONE = re.compile(r"time[ _]?zone|\btz\b|(utc|gmt)[ _]?([+-] ?0*[1-9]|offset)|local time", re.I)
 _FEWEST_TICKS = 20
 """Fewer evenly spaced values than this may be chance."""
 _RENAME = "If it holds seconds, name it 'time'; if it is not the time, rename or delete it."
@@ -138,6 +139,9 @@ def _timestamps(
     first = next(filter(None, map(match_stamp, cells)), None)
     if first is None:
         raise header.refusal(f"these dates and times do not pair up. {ISO_REMEDY}", column)
+    for place, others in samples.items():
+        if others and others[0].upper() in ("AM", "PM"):
+            raise header.refusal("AM and PM must be in the time's own column. Join them.", place)
     year_first = len(readings(first["date"])) == 3 and first["date"][:4].isdigit()
     clock = partial(Timestamps, columns, order="ymd" if year_first else options.date_order)
     if first["zone"]:
@@ -149,6 +153,9 @@ def _timestamps(
         return clock(options.timezone), notes
     if names_offset or _LOCAL.search(_words(name)):
         raise header.refusal("these are local times. Give their zone with --timezone.", column)
+    if hint := next(filter(_ZONE.search, (*header.titles, *header.names)), None):
+        problem = f"these times have no offset, and {shown(hint)} is not read. Give --timezone."
+        raise header.refusal(problem, column)
     notes.append("times have no offset and are taken as UTC; give --timezone if they are local")
     return clock(UTC), notes
 

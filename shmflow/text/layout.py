@@ -12,7 +12,10 @@ __all__ = [
     "SPACES",
     "TITLE_LINES",
     "bare_unit",
+    "first_cells",
     "fold",
+    "fold_name",
+    "has_too_many_cells",
     "is_missing",
     "is_number",
     "split",
@@ -50,6 +53,20 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def has_too_many_cells(line: str) -> bool:
+    """By any delimiter, so that it is known before the search for the right one."""
+    if len(line) < MOST_COLUMNS:
+        return False
+    return max(*map(line.count, DELIMITERS[:-1]), len(line.split()) - 1) >= MOST_COLUMNS
+
+
+def first_cells(line: str, delimiter: str, count: int) -> list[str]:
+    """Like :func:`split`, but quicker where only the first of very many cells are needed."""
+    if delimiter == SPACES or '"' in line:
+        return split(line, delimiter)[:count]
+    return [cell.strip() for cell in line.split(delimiter, count)[:count]]
+
+
 def split_names(line: str, delimiter: str) -> list[str]:
     """Like :func:`split`, but ``acc1 [g]`` is one name even between spaces."""
     if delimiter == SPACES:
@@ -70,9 +87,14 @@ def bare_unit(cell: str) -> str:
     return cell[1:-1].strip() if _UNIT.match(cell) else cell
 
 
-def fold(name: str) -> str:
-    """A name in the form in which it is compared."""
-    return unicodedata.normalize("NFKC", name).casefold()
+def fold(text: str) -> str:
+    """Without letter case, or the differences between look-alikes such as ² and 2."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def fold_name(name: str) -> str:
+    """A channel's name as it is compared: ``Wind U`` is ``wind_u``."""
+    return fold(name).replace(" ", "_")
 
 
 def is_number(cell: str) -> bool:

@@ -12,6 +12,7 @@ from shmflow.text.layout import (
     TITLE_LINES,
     bare_unit,
     fold,
+    has_too_many_cells,
     is_number,
     split,
     split_names,
@@ -49,11 +50,12 @@ def parse_table(text: str, expected: Collection[str]) -> TextTable | None:
     lines = _filled_lines(text)
     if not lines:
         return None
+    for number, row in lines[:TITLE_LINES]:
+        if has_too_many_cells(row):
+            raise LayoutError(number, f"there are over {MOST_COLUMNS:,} columns. Remove some.")
     place, delimiter = _find_names(lines[:TITLE_LINES], {fold(name) for name in expected})
     line, heading = lines[place]
     names = _names(heading, delimiter)
-    if len(names) > MOST_COLUMNS:
-        raise LayoutError(line, f"there are over {MOST_COLUMNS:,} columns. Remove some.")
     for number, title in lines[:place]:
         cells = split(title, delimiter)
         if len(cells) == len(names) > 1 and _is_data(cells) and not title.startswith("#"):

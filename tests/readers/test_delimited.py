@@ -125,6 +125,8 @@ REFUSALS = {
     "joined, other units": (table(HEAD, ",g,g", ONE, HEAD, ",g,mg", TWO), "line 5.*units change"),
     "joined, undated": ("a,b\n1,2\na,b\n3,4\n", "line 3: the header comes again"),
     "joined, restarted": ("time,a\n0,1\n1,1\ntime,a\n0.5,2\n", "line 4: the header comes"),
+    "zone in a title": ("Clock: UTC+8\ntime,a\n2025-09-20 08:00,1\n", "Give --timezone"),
+    "PM apart": ("time,half,a\n2025-09-20 08:00,PM,1\n", "column 'half'.*AM and PM"),
     "1970": (table(HEAD, ONE, TWO.replace("2025", "1970"), THREE), "line 3.*clock was not set"),
     "2000": (table(HEAD, ONE, TWO.replace("2025", "2000"), THREE), "line 3: 2000.* 25 years"),
     "2029": (table(HEAD, ONE, TWO.replace("2025", "2029"), THREE), "line 3: 2029.* 4 years"),
@@ -132,7 +134,7 @@ REFUSALS = {
         table("time,a", *(f"{year}-01-01T00:00Z,1" for year in range(1990, 2020))),
         "over 20 years",
     ),
-    "columns": ("a" + ",x" * 20_000 + "\n1" + ",1" * 20_000 + "\n", "20,001 columns"),
+    "columns": ("a" + ",x" * 20_000 + "\n1" + ",1" * 20_000 + "\n", "over 20,000 columns"),
     "swelling": (gzip.compress(CLEAN.encode() + b"\n" * 20_000_000), "over 500 times its size"),
     "short row": (table(HEAD, ONE, TWO[:-5], THREE), "line 3: the header has 3 cells and this"),
     "open quote": (table(HEAD, ONE.replace(",-", ',"-'), TWO), "line 2: a quote"),
@@ -238,6 +240,12 @@ def test_letter_case_tells_channels_apart_where_it_must(read):
 )
 def test_a_code_page_is_told_by_the_channels_names(read, name, encoding):
     assert read(f"a,{name}\n1,2\n".encode(encoding), wanted=["a", name])[0][name] == {0: 2}
+
+
+def test_a_space_may_stand_for_an_underscore(read):
+    found, notes = read("Wind U\n1\n", wanted=["wind_u"])
+    assert found == {"wind_u": {0: 1}}
+    assert "spacing: wind_u" in notes
 
 
 def test_a_channel_garbled_by_a_code_page_is_not_overlooked(read):

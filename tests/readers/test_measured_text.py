@@ -60,3 +60,11 @@ def test_a_load_test(records, crawl, peak):
     found = values_of(records / "load-test" / f"STEEL_5MPH_{crawl} (SHEET1).csv", None)
     assert sum(name.startswith("B") for name in found) == 29
     assert found["B7039_18A"].max() == pytest.approx(peak, abs=0.05)
+
+
+def test_eddypros_result_is_read_past_its_title_and_units(records):
+    path = records / "eddypro" / "eddypro_DE-HoH_full_output_example.csv"
+    found, _ = read_samples(path, ["wind_speed", "TKE"], ReadOptions())
+    noon = parse_time("2019-07-30T12:00Z")
+    assert found["wind_speed"] == {noon: pytest.approx(3.337, abs=5e-4)}
+    assert found["TKE"] == {noon: pytest.approx(2.6796, abs=5e-5)}
