@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shmflow.readers.record import NoChannelsError, Rows, refusal, shown
+from shmflow.text.layout import MOST_COLUMNS
 
-MOST_CHANNELS = 10_000
+MOST_CHANNELS = MOST_COLUMNS
 """In one file, wanted or not."""
 
 VALUES_AT_ONCE = 1 << 19

@@ -18,7 +18,7 @@ from shmflow.readers.record import refusal, shown
 DEEPEST = 32
 """Groups within groups."""
 
-_MOST_NODES = 20 * MOST_CHANNELS
+_MOST_NODES = 10 * MOST_CHANNELS
 _LABELS = ("channels", "channelnames", "columns", "columnnames", "names", "labels")
 _NOT_NUMBERS = "is not a series of real numbers. Save it as a plain vector."
 _ANONYMOUS = ("data", "values", "value", "signal", "samples")

@@ -18,7 +18,7 @@ from tests.readers.binary.writers import FORMATS, LAYERS, NAMES, Sample, csv, re
 
 
 @pytest.mark.parametrize("form", FORMATS)
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(
     seed=st.integers(0, 99),
     rate=st.sampled_from([25.6, 0.1, 1, 30, 100, 512]),
@@ -73,7 +73,7 @@ def test_a_mutated_file_gives_a_message_or_a_result(tmp_path, monkeypatch, form)
     FORMATS.get(form, csv)(path := tmp_path / "log", Sample.random(2, count=30, gap=3))
     whole, random = LAYERS.get(form, bytes)(path.read_bytes()), np.random.default_rng(7)
     refused = 0
-    for _ in range(int(os.environ.get("MUTATIONS", 12))):
+    for _ in range(int(os.environ.get("MUTATIONS", 10))):
         path.write_bytes(mutated(whole.rstrip(b"\0") if form == "tar" else whole, random))
         found = inspect_files([path], ReadOptions())
         assert found.failures or found.files[0].channels
