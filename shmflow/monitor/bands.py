@@ -13,6 +13,7 @@ from shmflow.monitor.motion import MeasuredMotion
 # Wide enough to keep a mode whose frequency has moved by several percent.
 HALF_WIDTH = 0.08
 _LEAST_OWN_SHARE, _LEAST_SHARE_OF_ALL, _LEAST_OVER_NOISE = 0.7, 0.01, 10.0
+_LEAST_SHARE_OF_STRONGEST = 0.01
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,11 @@ def mode_bands(
     total = np.maximum(readings.rms[:, None] ** 2, np.finfo(float).tiny)
     clear = np.einsum("fsm,mf->sm", own, inside) > _LEAST_OWN_SHARE * predicted
     clear &= (predicted > _LEAST_SHARE_OF_ALL * total) & (predicted > _LEAST_OVER_NOISE * noise)
-    return ModeBands(edges, measured, predicted, own.sum(axis=0) / total, clear & (measured > 0))
+    # A mode that is locked in leaks into the other bands, where it would pass for a wrong gain.
+    clear &= measured > _LEAST_SHARE_OF_STRONGEST * np.nan_to_num(measured).max(
+        axis=1, keepdims=True, initial=0.0
+    )
+    return ModeBands(edges, measured, predicted, own.sum(axis=0) / total, clear)
 
 
 def _measured(motion: MeasuredMotion, edges: FloatArray) -> FloatArray:

@@ -11,6 +11,9 @@ FORMAT = 1
 
 # Outside the response that was calibrated on, doubt grows by this much in each factor of e.
 _EXTRAPOLATION = 0.08
+# Force coefficients change with the wind's angles, and so does their error. This many degrees of
+# yaw or inclination from any that was calibrated on, the model is in its full doubt again.
+_UNLIKE_YAW, _UNLIKE_INCLINATION = 20.0, 2.0
 _LEAST_FREQUENCY_TOLERANCE = 0.005
 # Seasons move a frequency by about this much, which a baseline without temperature cannot know.
 _SEASONAL_TOLERANCE = 0.012
@@ -33,6 +36,9 @@ class Level(_Record):
     floor: float = 0.0
     """The RMS without wind: traffic and noise."""
     floor_scatter: float = 0.0
+    yaws: tuple[float, float] | None = None
+    """The sizes of yaw that the bias was learnt on, in degrees. None if they are not known."""
+    inclinations: tuple[float, float] | None = None
 
     def bias_at(self, predicted: float) -> float:
         if self.span is None:
@@ -40,11 +46,25 @@ class Level(_Record):
         middle = np.sqrt(self.span[0] * self.span[1])
         return float(self.bias * (np.clip(predicted, *self.span) / middle) ** self.exponent)
 
-    def uncertainty_at(self, predicted: float, uncalibrated: float) -> float:
+    def uncertainty_at(
+        self, predicted: float, uncalibrated: float, angles: tuple[float, float] | None = None
+    ) -> float:
+        """``angles`` are the wind's yaw and inclination, in degrees."""
         if self.span is None:
             return uncalibrated
         beyond = abs(np.log(max(predicted, 1e-300) / np.clip(predicted, *self.span)))
-        return float(np.hypot(self.scatter, min(_EXTRAPOLATION * beyond, uncalibrated)))
+        unlike = self._unlike(*angles) if angles else 0.0
+        added = np.hypot(_EXTRAPOLATION * beyond, unlike * uncalibrated)
+        return float(np.hypot(self.scatter, min(added, uncalibrated)))
+
+    def _unlike(self, yaw: float, inclination: float) -> float:
+        across = _outside(abs(yaw), self.yaws) / _UNLIKE_YAW
+        upward = _outside(inclination, self.inclinations) / _UNLIKE_INCLINATION
+        return float(np.hypot(across, upward))
+
+
+def _outside(value: float, span: tuple[float, float] | None) -> float:
+    return max(0.0, span[0] - value, value - span[1]) if span else 0.0
 
 
 class SensorBaseline(_Record):

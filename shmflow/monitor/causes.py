@@ -13,8 +13,9 @@ _MOST_OF_IT = 0.5
 # Sensors whose variance comes from the same modes in the same shares have a likeness of 1.
 _ALIKE, _FEWEST_ALIKE, _APART_FROM_ALIKE = 0.7, 2, 2.0
 _NEARLY_ALL = 0.6
-# Traffic does not shake a long span harder than this, in m/s² RMS within its band.
-_MOST_FROM_TRAFFIC = 0.05
+# Traffic does not shake a heavy span harder than this, in m/s² RMS within its band. A lighter one
+# it may shake as hard as the weight of three lorries (N) would accelerate its lightest mode.
+_MOST_FROM_TRAFFIC, _LORRIES_WEIGHT = 0.05, 6e5
 _SKEW = 45.0
 
 
@@ -111,24 +112,36 @@ class Diagnosis:
 
     def _traffic(self, name: str) -> str:
         """Vehicles press on the deck. They move it up and down and twist it, but hardly sway it."""
-        window, comparison = self.window, self.window.comparison
+        window = self.window
         speed = window.exposure.selected.statistics.speed if window.exposure else np.inf
         if self.verdicts[name] != "above" or speed > self.bridge.analysis.traffic_speed:
             return ""
         accelerometer = self.bridge.motion_sensors[name].quantity == "acceleration"
-        swaying = [
-            comparison.modes[mode].verdict(motion.rms) == "above"
-            for mode, motion in comparison.motions.items()
-            if not self._pressed(mode)
-        ]
         if (
-            (accelerometer and window.motions[name].rms > _MOST_FROM_TRAFFIC)
-            or (swaying and all(swaying))
+            (accelerometer and window.motions[name].rms > self._most_from_traffic())
+            or self._sway_shares(name)
             or not any(map(self._pressed, self.bridge.motion_sensors[name].readout.modes_seen()))
             or self._alone(name)
         ):
             return ""
         return f"The wind is only {speed:.1f} m/s, and vehicles can cause such unsteady motion."
+
+    def _sway_shares(self, name: str) -> bool:
+        """Some of a twist leaks into the sway's reading, so it must be off by a like factor."""
+        comparison = self.window.comparison
+        excess = self.window.motions[name].rms / comparison.sensors[name].from_wind
+        expected = comparison.modes
+        swaying = [
+            motion.rms > max(expected[mode].high, expected[mode].from_wind * excess**0.5)
+            for mode, motion in comparison.motions.items()
+            if not self._pressed(mode)
+        ]
+        return bool(swaying) and all(swaying)
+
+    def _most_from_traffic(self) -> float:
+        rise = np.abs(self.bridge.deck.shapes[:, 2]).max(axis=0)
+        per_newton = float(np.max(rise**2 / self.bridge.structure.mass))
+        return max(_MOST_FROM_TRAFFIC, _LORRIES_WEIGHT * per_newton)
 
     def _pressed(self, mode: int) -> bool:
         _, sway, rise, twist = np.abs(self.bridge.deck.shapes[:, :4, mode]).max(axis=0)

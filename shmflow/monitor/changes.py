@@ -37,7 +37,9 @@ def frequency_change(bridge: Bridge, baseline: Baseline, mode: int, found: Ident
     )
     shift = estimate.frequency / expected - 1
     margin = (estimate.frequency_high - estimate.frequency_low) / (2 * expected)
-    score = shift / np.maximum(tolerance + margin, _FREQUENCY_ERRORS * margin / _NORMAL_95)
+    # The expected frequency is in doubt too, and that doubt adds to the estimate's own.
+    chance = np.hypot(tolerance, _FREQUENCY_ERRORS * margin / _NORMAL_95)
+    score = shift / np.maximum(tolerance + margin, chance)
     evidence = (
         f"Mode {name} is at {estimate.frequency:.4f} Hz, {abs(shift):.1%} "
         f"{'below' if shift < 0 else 'above'} the {_source(known)} {expected:.4f} Hz."

@@ -68,7 +68,8 @@ def expectations(
     known = [level or Level() for level in levels]
     pairs = list(zip(known, readings.rms.tolist(), strict=True))
     from_wind = readings.rms * [level.bias_at(rms) for level, rms in pairs]
-    model = np.array([level.uncertainty_at(rms, model_uncertainty) for level, rms in pairs])
+    angles = exposure.selected.yaw, exposure.selected.statistics.inclination
+    model = np.array([level.uncertainty_at(rms, model_uncertainty, angles) for level, rms in pairs])
     wind, degrees = wind_variance(readings, exposure), readings.degrees_of_freedom(durations)
     interval = rms_interval(from_wind, degrees, wind + model**2)
     floor, scatter = np.reshape([(one.floor, one.floor_scatter) for one in known], (-1, 2)).T

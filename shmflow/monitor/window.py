@@ -18,7 +18,7 @@ from shmflow.monitor.verdicts import sensor_verdicts, why_unusable
 from shmflow.monitor.wind_rows import wind_rows
 from shmflow.tables import Row
 
-METHOD = 2
+METHOD = 3
 """Raise this when a release changes results, and stored windows are analysed again."""
 
 _RATE_TOLERANCE = 0.005
