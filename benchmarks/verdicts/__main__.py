@@ -34,15 +34,15 @@ def _false_alarms(name: str, storms: int, seed: int) -> Baseline:
     return baseline
 
 
-def study(storms: int, targets: int, seed: int) -> None:
+def study(storms: int, targets: int, repeats: int, seed: int) -> None:
     baselines = {name: _false_alarms(name, storms, seed) for name in _BRIDGES}
     if typhoons := storms // _STORMS_PER_TYPHOON:
         tables = healthy.exact_model("typhoon-sam", typhoons, seed)
         _say("typhoon-sam: exact model", healthy.false_alarms(tables))
     for case in detection.CASES if targets else ():
-        rows = list(
-            detection.trials(replace(case, targets=case.targets[:targets]), baselines, seed)
-        )
+        chosen = replace(case, targets=case.targets[:targets])
+        seeds = range(seed, seed + repeats)
+        rows = [row for one in seeds for row in detection.trials(chosen, baselines, one)]
         print(detection.summary(rows).to_string(index=False), end="\n\n", flush=True)
 
 
@@ -50,12 +50,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.verdicts")
     parser.add_argument("--storms", type=int, default=28, help="of 36 windows, for each figure")
     parser.add_argument("--targets", type=int, default=4, help="at most, for each size of fault")
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=1, help="of each fault in each target")
+    parser.add_argument("--seed", type=int, default=3)
     given = parser.parse_args()
-    if given.storms < 1 or min(given.targets, given.seed) < 0:
-        parser.error("give 1 or more storms, and no negative number.")
+    if min(given.storms, given.repeats) < 1 or min(given.targets, given.seed) < 0:
+        parser.error("give 1 or more storms and repeats, and no negative number.")
     with threadpool_limits(1):
-        study(given.storms, given.targets, given.seed)
+        study(given.storms, given.targets, given.repeats, given.seed)
 
 
 if __name__ == "__main__":

@@ -32,13 +32,16 @@ class Case:
 
 
 _SENSORS = ("third_z_left", "mid_y", "mid_z_right", "far_z")
+_GAINS, _SHIFTS = (0.9, 1.15, 0.8, 1.3, 1.6, 0.5), (0.99, 0.98, 0.97, 0.95)
 CASES = (
-    Case("suspension", "gain", _SENSORS, (1.15, 0.8, 1.6, 0.5), (12, 28), 0, 1),
-    Case("cable-stayed", "gain", ("third_z_left", "mid_y"), (0.8, 1.6), (12, 28), 0, 1),
-    Case("suspension", "frequency", ("T1", "V3", "L2"), (0.99, 0.98, 0.96), (8, 22), 1, 2),
+    Case("suspension", "gain", _SENSORS, _GAINS, (12, 28), 0, 1),
+    Case("cable-stayed", "gain", ("third_z_left", "far_z", "mid_y"), (0.8, 0.5), (12, 28), 0, 1),
+    Case("suspension", "frequency", ("T1", "V3", "L2"), _SHIFTS, (8, 22), 1, 2),
+    Case("cable-stayed", "frequency", ("T1", "V3", "V1"), (0.99, 0.98, 0.96), (8, 22), 1, 2),
     Case("cable-stayed", "damping", ("L1", "T1", "V3"), (0.5, 0.2), (5.5, 7), 1, 4),
     Case("cable-stayed", "damping", ("L1", "T1", "V3"), (0.2,), (18, 22), 1, 4),
-    Case("suspension", "vortex", ("V2", "V3", "V4"), (0.01, 0.03, 0.2), (6, 10), 0, 1),
+    Case("suspension", "damping", ("L2", "T1", "V4"), (0.2,), (6, 10), 1, 4),
+    Case("suspension", "vortex", ("V2", "V3", "V4"), (0.005, 0.01, 0.03, 0.2), (6, 10), 0, 1),
 )
 
 

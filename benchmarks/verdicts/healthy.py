@@ -17,6 +17,7 @@ from shmflow.simulation import Storm, simulate
 Figures = dict[str, Any]
 
 _HOURS = 6
+_STRONG_WIND = 16.0
 _DAY = 144 * WINDOW
 _SUMMER, _SEASONS = 20.0, (-5.0, 20.0, 8.0, 30.0)
 # A day that an operator would choose to calibrate on: it has both calm and strong wind.
@@ -82,10 +83,14 @@ def false_alarms(tables: Tables) -> Figures:
     response, modes, wind, alerts = (tables[one] for one in ("response", "modes", "wind", "alerts"))
     covered = response[(response["verdict"] != "unassessed") | (response["cause"] != "wind")]
     flagged = response[response["verdict"].isin(["above", "below"])]
+    windy = wind.loc[wind["selected"] & (wind["speed"] >= _STRONG_WIND), "start"]
+    assessed = covered["verdict"] != "unassessed"
     return {
         "windows": response["start"].nunique(),
         "covered": len(covered) / len(response),
-        "assessed": (covered["verdict"] != "unassessed").mean(),
+        "assessed": assessed.mean(),
+        "assessed, of all": assessed.sum() / len(response),
+        "assessed, in strong wind": assessed[covered["start"].isin(windy)].mean(),
         "flagged": _flagged(response),
         "flagged, worst sensor": max(_flagged(rows) for _, rows in response.groupby("sensor")),
         "flagged, modes": _flagged(modes),
