@@ -83,7 +83,7 @@ class Bridge:
     @cached_property
     def channel_units(self) -> Mapping[str, tuple[str, str]]:
         """The quantity and the logger's unit of each column, apart from angles and codes."""
-        units = {}
+        units: dict[str, tuple[str, str]] = {}
         for sensor in self.sensors.values():
             turned = sensor.projection if isinstance(sensor, MotionSensor) else None
             if not (turned and turned.in_degrees):

@@ -10,6 +10,7 @@ from shmflow.bridge import Bridge
 from shmflow.monitor.changes import Change, damping_change, frequency_change
 from shmflow.monitor.identification import Identified, identify
 from shmflow.monitor.observation import WindowObservation
+from shmflow.monitor.recollection import Recollection
 from shmflow.monitor.verdicts import expectation_cells, hidden
 from shmflow.tables import Row
 
@@ -21,15 +22,17 @@ class ModeState:
     damping: Change
 
 
-def mode_states(bridge: Bridge, hour: Sequence[WindowObservation]) -> dict[int, ModeState]:
-    baseline = hour[-1].baseline
+def mode_states(
+    bridge: Bridge, window: WindowObservation, hour: Sequence[Recollection]
+) -> dict[int, ModeState]:
+    baseline = window.baseline
     return {
         mode: ModeState(
             found,
             frequency_change(bridge, baseline, mode, found),
             damping_change(bridge, baseline, mode, found),
         )
-        for mode, found in identify(bridge, hour).items()
+        for mode, found in identify(bridge, window, hour).items()
     }
 
 

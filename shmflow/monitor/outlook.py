@@ -175,7 +175,8 @@ class Outlook:
         in_band = whole.within(*self.bridge.band)
         known, rms = self.baseline.sensors.get(limit.sensor), float(in_band.rms[0])
         level = known.level if known else Level()
-        model = level.uncertainty_at(rms, self.bridge.analysis.model_uncertainty)
+        angles = yaw_angle(self.direction, self.bridge.bearing), self.turbulence.inclination
+        model = level.uncertainty_at(rms, self.bridge.analysis.model_uncertainty, angles)
         if limit.statistic == "rms":
             usual = float(np.hypot(rms * level.bias_at(rms), level.floor))
             chance = 1 / np.sqrt(2 * in_band.degrees_of_freedom()[0])

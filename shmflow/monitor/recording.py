@@ -173,7 +173,7 @@ def _inspect(sensor: Sensor, trace: Trace) -> Inspection:
     middle = (
         lowest if np.fmax.reduce(trace.values) <= lowest + reach else np.nanmedian(trace.values)
     )
-    return inspect(trace, sensor.plausible or (middle - reach, middle + reach))
+    return inspect(trace, sensor.plausible or (float(middle - reach), float(middle + reach)))
 
 
 def _inspect_propeller(sensor: Anemometer, speed: Trace, vane: Trace) -> list[Inspection]:

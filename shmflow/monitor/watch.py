@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from shmflow.bridge import Bridge
-from shmflow.clock import SECOND, format_time
+from shmflow.clock import SECOND, WINDOW, format_time
 from shmflow.monitor.limits import level_of
 from shmflow.monitor.motion import measure_motion
-from shmflow.monitor.recording import record
+from shmflow.monitor.recording import record_sensor
 from shmflow.signals import Series
+from shmflow.signals.trace import Period
 from shmflow.tables import Row
 from shmflow.wind import gust_speed
 
@@ -22,13 +23,16 @@ _MOST_AHEAD = 300 * SECOND
 
 def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -> list[Row]:
     """Rows of the limits table for peaks and gusts that a window has already passed."""
+    slow = {name for sensor in bridge.thermometers.values() for name in sensor.channels}
     settled = {
-        name: Series(one.times[:-_NEWEST_LEFT_OUT], one.values[:-_NEWEST_LEFT_OUT])
+        name: one
+        if name in slow
+        else Series(one.times[:-_NEWEST_LEFT_OUT], one.values[:-_NEWEST_LEFT_OUT])
         for name, one in samples.items()
     }
-    rows: list[Row] = []
+    period, rows = Period(start, start + WINDOW), list[Row]()
     for limit in (one for one in bridge.limits if one.statistic not in ("rms", "speed")):
-        recording = record(bridge.sensors[limit.sensor], settled, start, bridge.band)
+        recording = record_sensor(bridge, limit.sensor, settled, period)
         if limit.statistic == "gust":
             value = gust_speed(recording.values, recording.rate) if recording.traces else np.nan
         else:

@@ -13,6 +13,8 @@ from shmflow.monitor.limits import limit_rows
 from shmflow.monitor.modes import ModeState, hilbert_rows, mode_rows, mode_states
 from shmflow.monitor.observation import WindowObservation
 from shmflow.monitor.prediction import predict
+from shmflow.monitor.profiles import profile_rows
+from shmflow.monitor.recollection import Recollection, recollect
 from shmflow.monitor.spectra import spectra_rows
 from shmflow.monitor.verdicts import sensor_verdicts, why_unusable
 from shmflow.monitor.wind_rows import wind_rows
@@ -26,24 +28,33 @@ _RATE_TOLERANCE = 0.005
 _LEAST_SHARE_OF_DAMPING = 0.2
 
 
-def assess_window(bridge: Bridge, hour: Sequence[WindowObservation]) -> dict[str, list[Row]]:
-    """The tables of the last window in ``hour``: those of the past hour with data, oldest first."""
-    states, window = mode_states(bridge, hour), hour[-1]
+def assess_window(
+    bridge: Bridge, hour: Sequence[WindowObservation | Recollection]
+) -> dict[str, list[Row]]:
+    """The tables of the last window in ``hour``: those of the past hour with data, oldest first.
+
+    Of the earlier windows, recollections suffice.
+    """
+    window, past = hour[-1], [recollect(bridge, one) for one in hour]
+    if isinstance(window, Recollection):
+        raise TypeError("the window to assess must be an observation")
+    states = mode_states(bridge, window, past)
     modes = mode_rows(bridge, window, states)
     if bridge.analysis.damping == "identified":
         window = _with_identified_damping(bridge, window, states)
-    before = [one for one in hour if one.start == window.start - WINDOW]
-    locked_before = [mode for one in before for mode in one.comparison.lock_in]
+    before = [one for one in past if one.start == window.start - WINDOW]
+    locked_before = [mode for one in before for mode in np.flatnonzero(one.locked_in).tolist()]
     return {
         "wind": wind_rows(bridge, window),
         "response": _response_rows(bridge, window, states, locked_before),
         "modes": modes,
-        "quality": _quality_rows(hour),
+        "quality": _quality_rows(bridge, window, past[:-1]),
         "limits": limit_rows(bridge, window),
         "spectra": spectra_rows(
             window, window.comparison.readings if window.prediction.covered else None
         ),
         "hilbert": hilbert_rows(bridge, window),
+        "profiles": profile_rows(bridge, window.prediction),
     }
 
 
@@ -84,10 +95,12 @@ def _response_rows(
     return list(rows.values())
 
 
-def _quality_rows(hour: Sequence[WindowObservation]) -> list[Row]:
-    window, rows = hour[-1], list[Row]()
+def _quality_rows(
+    bridge: Bridge, window: WindowObservation, past: Sequence[Recollection]
+) -> list[Row]:
+    places, rows = {name: place for place, name in enumerate(bridge.sensors)}, list[Row]()
     for name, recording in window.recordings.items():
-        earlier = [rate for one in hour[:-1] if np.isfinite(rate := one.recordings[name].rate)]
+        earlier = [rate for one in past if np.isfinite(rate := one.rates[places[name]])]
         changed = earlier and abs(recording.rate / earlier[-1] - 1) > _RATE_TOLERANCE
         usable = _usable(window, name)
         rows.append(

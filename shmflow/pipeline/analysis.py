@@ -12,9 +12,11 @@ from shmflow.clock import WINDOW, format_time
 from shmflow.errors import ShmflowError
 from shmflow.monitor import Baseline, WindowObservation, assess_window, observe_window
 from shmflow.monitor.identification import WINDOWS_PER_IDENTIFICATION
+from shmflow.monitor.recollection import Recollection, recollect
 from shmflow.monitor.window import METHOD
 from shmflow.pipeline.alerting import update_alerts
 from shmflow.pipeline.baselines import chosen_baseline
+from shmflow.pipeline.recall import Recall
 from shmflow.pipeline.status import record_status
 from shmflow.store import Provenance, Store
 from shmflow.tables import WindowResult
@@ -33,8 +35,8 @@ class Owed:
     """A window that needs analysing."""
 
     start: int
-    hour: tuple[int, ...]
-    """The windows with samples that its results rest on, itself last."""
+    hour: tuple[tuple[int, str], ...]
+    """The windows that its results rest on, itself last, each with the stamp of its samples."""
     stamp: str
 
 
@@ -91,17 +93,21 @@ def analyse(
 
     One that fails stays owed and is reported at the end, so that it cannot hold up the rest.
     """
-    hour: dict[int, WindowObservation] = {}
+    recall, hour = Recall(bridge, baseline.model_dump_json()), dict[tuple[int, str], Recollection]()
     failure: tuple[int, Exception] | None = None
     # The matrices are small. More threads are slower, and would make results vary in rounding.
     with threadpool_limits(1):
         for one in owed:
             try:
                 hour = {
-                    start: hour.get(start) or _observe(store, bridge, baseline, start)
-                    for start in one.hour
+                    key: hour.get(key)
+                    or recall.get(*key)
+                    or recollect(bridge, _observe(store, bridge, baseline, key[0]))
+                    for key in one.hour[:-1]
                 }
-                tables = assess_window(bridge, list(hour.values()))
+                window = _observe(store, bridge, baseline, one.start)
+                tables = assess_window(bridge, [*hour.values(), window])
+                hour[one.hour[-1]] = recollect(bridge, window)
             except (ArithmeticError, LookupError, ValueError) as error:
                 failure = failure or (one.start, error)
                 continue
@@ -109,6 +115,10 @@ def analyse(
                 bridge.name, WindowResult(one.start, bridge.fingerprint, one.stamp, tables)
             )
             yield 1
+    if hour:
+        # Samples that arrived meanwhile may be in a recollection, but not in its stamp.
+        stamps = store.sample_stamps(bridge.name, min(hour)[0], max(hour)[0] + 1).items()
+        recall.keep({key: one for key, one in hour.items() if key in stamps})
     if failure:
         raise AnalysisError(
             f"the window from {format_time(failure[0])} could not be analysed ({failure[1]!r}), "
@@ -130,8 +140,9 @@ def _owed(
 
 
 def _stamped(start: int, stamps: Mapping[int, str], baseline: Baseline) -> Owed:
-    hour = tuple(one for one in range(start - _HOUR_BEFORE, start + 1, WINDOW) if one in stamps)
-    sources = [METHOD, baseline.version, *((window, stamps[window]) for window in hour)]
+    starts = range(start - _HOUR_BEFORE, start + 1, WINDOW)
+    hour = tuple((one, stamps[one]) for one in starts if one in stamps)
+    sources = [METHOD, baseline.version, *hour]
     return Owed(start, hour, hashlib.sha256(repr(sources).encode()).hexdigest()[:16])
 
 

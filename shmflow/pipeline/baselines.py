@@ -48,7 +48,7 @@ def calibrate(
     """Learn a baseline from this model's results in a healthy period, and put it to use."""
     tables = {
         name: store.read_table(bridge.name, name, start, end, bridge.fingerprint)
-        for name in ("response", "modes", "quality")
+        for name in ("response", "modes", "quality", "wind")
     }
     version = max(stored_baselines(store, bridge), default=0) + 1
     baseline = learn_baseline(bridge, tables).model_copy(update={"version": version, "note": note})

@@ -98,7 +98,7 @@ def watch_step(store: Store, bridge: Bridge, now: int) -> None:
 
 def _early_peaks(store: Store, bridge: Bridge, until: int, now: int) -> dict[int, list[Row]]:
     """Of the newest owed windows. The last one analysed is owed again if its data was late."""
-    limited = {name for limit in bridge.limits for name in bridge.sensors[limit.sensor].channels}
+    limited = {name for limit in bridge.limits for name in bridge.inputs(limit.sensor)}
     windows = pending_windows(store, bridge, until - WINDOW, now) if limited else []
     return {
         start: exceeded_so_far(

@@ -6,11 +6,18 @@ from pathlib import Path
 
 from filelock import BaseFileLock, FileLock
 
+from shmflow.errors import ShmflowError
+
 
 def state_folder() -> Path:
-    """For locks and the local Prefect server: ``$SHMFLOW_HOME``, or ``~/.shmflow``."""
+    """For locks, a cache and the local Prefect server: ``$SHMFLOW_HOME``, or ``~/.shmflow``."""
     folder = Path(os.environ.get("SHMFLOW_HOME") or Path.home() / ".shmflow")
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ShmflowError(
+            f"cannot make {folder} ({error.strerror}). Set SHMFLOW_HOME to a folder you can write."
+        ) from None
     return folder
 
 

@@ -33,7 +33,7 @@ class Lines:
 
     def variance_between(self, edges: FloatArray) -> FloatArray:
         bins = np.searchsorted(edges, self.frequency, "right")
-        return np.bincount(bins, self.variance, len(edges) + 1)[1:-1]
+        return np.bincount(bins, self.variance, len(edges) + 1)[1:-1].astype(float)
 
     def density(self, edges: FloatArray) -> FloatArray:
         """The one-sided spectrum per Hz, averaged between neighbouring edges."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from shmflow.clock import WINDOW
-from shmflow.pipeline import analyse_pending, pending_windows
+from shmflow.pipeline import analyse_pending, analysis, pending_windows
 from shmflow.signals import Block
 from shmflow.simulation import Storm, simulate
 from shmflow.store import open_store
@@ -56,6 +56,28 @@ def test_late_data_gives_the_results_of_timely_data(store, bridge, blocks, tmp_p
             done = analyse_pending(late, bridge)
         assert done == WINDOWS[1:]
         assert tables(late, bridge) == tables(store, bridge)
+
+
+def test_each_run_reads_only_its_own_window_and_survives_a_damaged_cache(
+    store, bridge, blocks, tmp_path, monkeypatch
+):
+    analyse_pending(store, bridge)
+    monkeypatch.setenv("SHMFLOW_HOME", str(tmp_path / "home"))
+    observe, observed = analysis.observe_window, []
+    monkeypatch.setattr(
+        analysis, "observe_window", lambda *given: observed.append(given[1]) or observe(*given)
+    )
+    with open_store(tmp_path / "live", create=True) as live:
+        for start in WINDOWS:
+            for block in blocks:
+                live.write_samples(
+                    bridge.name, part(block, block.times // WINDOW == start // WINDOW)
+                )
+            for path in tmp_path.glob("home/hour-*/*") if start == WINDOWS[3] else ():
+                path.write_bytes(path.read_bytes()[:-2000])
+            analyse_pending(live, bridge)
+        assert observed == WINDOWS[:3] + WINDOWS
+        assert tables(live, bridge) == tables(store, bridge)
 
 
 def test_an_interrupted_run_resumes(store, bridge):

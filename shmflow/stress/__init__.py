@@ -1,0 +1,3 @@
+"""Forces, stresses and fatigue: regression, equivalent static loads, and cycle counting."""
+
+__all__: list[str] = []
