@@ -114,6 +114,14 @@ _QUALITY = _window_table(
 _LIMITS = _window_table(
     "limits", "sensor statistic", _typed("number", "value warning alarm"), _typed("text", "level")
 )
+_VIRTUAL = _window_table(
+    "virtual",
+    "sensor",
+    _typed("number", "rms predicted_rms mean predicted_mean peak dynamic_peak"),
+    _typed("flag", "applies"),
+    _typed("text", "evidence quantity"),
+    _typed("number", "availability departure uncertainty"),
+)
 _SPECTRA = _window_table("spectra", "sensor quantity", _typed("curve", "frequency density"))
 _PROFILES = _window_table("profiles", "sensor", _typed("curve", "along rms"))
 _HILBERT = _window_table("hilbert", "mode", _typed("curve", "time frequency amplitude"))
@@ -140,6 +148,16 @@ EVENTS = Table(
 
 WINDOW_TABLES: Mapping[str, Table] = {
     table.name: table
-    for table in (_WIND, _RESPONSE, _MODES, _QUALITY, _LIMITS, _SPECTRA, _HILBERT, _PROFILES)
+    for table in (
+        _WIND,
+        _RESPONSE,
+        _MODES,
+        _QUALITY,
+        _LIMITS,
+        _SPECTRA,
+        _HILBERT,
+        _PROFILES,
+        _VIRTUAL,
+    )
 }
 TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS, EVENTS.name: EVENTS}

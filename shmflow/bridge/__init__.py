@@ -6,6 +6,7 @@ from shmflow.bridge.model import Bridge
 from shmflow.bridge.schema import Analysis, Limit, Persistence
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer
 from shmflow.bridge.units import SI_UNITS
+from shmflow.bridge.virtual import VirtualSensor
 
 __all__ = [
     "SI_UNITS",
@@ -17,6 +18,7 @@ __all__ = [
     "Persistence",
     "Sensor",
     "Thermometer",
+    "VirtualSensor",
     "load_bridge",
     "write_modal_tables",
 ]

@@ -17,6 +17,7 @@ def doubts(bridge: Bridge) -> Iterator[str]:
         yield "there are no limits, so nothing can raise an exceedance alert."
     yield from _misplaced(bridge)
     yield from _too_light(bridge)
+    yield from _unchecked(bridge)
     highest = float(bridge.structure.frequency.max())
     if bridge.band[1] > 2 * highest:
         yield (
@@ -36,6 +37,15 @@ def _misplaced(bridge: Bridge) -> Iterator[str]:
     for name, anemometer in bridge.anemometers.items():
         if abs(anemometer.position[0] - (places.min() + places.max()) / 2) > np.ptp(places):
             yield f"{name} stands far from the bridge, at x = {anemometer.position[0]:g} m."
+
+
+def _unchecked(bridge: Bridge) -> Iterator[str]:
+    for name, sensor in bridge.virtual_sensors.items():
+        if sensor.regression and not sensor.regression.participation and sensor.inputs[1:]:
+            yield (
+                f"{name} has no participation ratios, so nothing checks that its regression "
+                "still applies. `shmflow train` writes them."
+            )
 
 
 def _too_light(bridge: Bridge) -> Iterator[str]:

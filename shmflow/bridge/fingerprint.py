@@ -12,7 +12,17 @@ from shmflow.bridge.schema import BridgeSpec
 from shmflow.bridge.sensor_schema import AnemometerSpec
 from shmflow.buffeting import AeroelasticModel
 
-_RESULT_KEYS = {"format", "bearing", "air_density", "band", "wind", "sensors", "limits", "analysis"}
+_RESULT_KEYS = {
+    "format",
+    "bearing",
+    "air_density",
+    "band",
+    "wind",
+    "sensors",
+    "virtual_sensors",
+    "limits",
+    "analysis",
+}
 
 
 @dataclasses.dataclass(frozen=True)

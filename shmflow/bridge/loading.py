@@ -18,6 +18,7 @@ from shmflow.bridge.sensors import (
     build_thermometer,
 )
 from shmflow.bridge.stream_schema import Stream
+from shmflow.bridge.virtual import build_virtual_sensor
 from shmflow.buffeting import AeroelasticModel
 from shmflow.structure import ModalModel
 
@@ -63,7 +64,12 @@ def load_bridge(path: str | Path) -> Bridge:
         events=spec.events,
         service=spec.service,
         signatures=signatures(spec, model),
+        virtual_sensors={
+            name: build_virtual_sensor(document, name, one, model, motion_sensors)
+            for name, one in spec.virtual_sensors.items()
+        },
     )
+    _check_virtual_sensors(document, bridge)
     _check_corrections(document, bridge)
     _check_channels(document, bridge)
     _check_limits(document, bridge)
@@ -134,6 +140,19 @@ def _check_profile(document: Document, bridge: Bridge) -> None:
             "the height above the water: change them, or remove this key"
         )
         raise document.fault(("wind", "profile_exponent"), problem)
+
+
+def _check_virtual_sensors(document: Document, bridge: Bridge) -> None:
+    for name in (name for name in bridge.virtual_sensors if name in bridge.real_sensors):
+        raise document.fault(("virtual_sensors", name), "a real sensor has that name. Rename one")
+    for index, limit in enumerate(bridge.limits):
+        sensor = bridge.virtual_sensors.get(limit.sensor)
+        if sensor and sensor.zero is None and limit.statistic == "peak":
+            problem = (
+                f"{sensor.name} rests on accelerometers, so it lacks the mean that a peak counts. "
+                "Use dynamic_peak, with levels that leave room for the mean"
+            )
+            raise document.fault(("limits", index, "statistic"), problem)
 
 
 def _check_corrections(document: Document, bridge: Bridge) -> None:

@@ -1,7 +1,7 @@
 """A bridge, as the rest of the program knows it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from shmflow.arrays import FloatArray
@@ -11,6 +11,7 @@ from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_members
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
 from shmflow.bridge.stream_schema import Stream
+from shmflow.bridge.virtual import VirtualSensor
 from shmflow.buffeting import (
     AeroelasticModel,
     Response,
@@ -44,6 +45,7 @@ class Bridge:
     signatures: Signatures
     streams: Sequence[Stream] = ()
     """Where other software writes channels in InfluxDB. Each names all of its channels."""
+    virtual_sensors: Mapping[str, VirtualSensor] = field(default_factory=dict)
 
     @property
     def structure(self) -> ModalModel:
@@ -64,7 +66,16 @@ class Bridge:
 
     @cached_property
     def sensors(self) -> Mapping[str, Sensor]:
+        return {**self.real_sensors, **self.virtual_sensors}
+
+    @cached_property
+    def real_sensors(self) -> Mapping[str, Sensor]:
         return {**self.anemometers, **self.motion_sensors, **self.thermometers}
+
+    @cached_property
+    def responses(self) -> Mapping[str, MotionSensor]:
+        """All that the model predicts: the motion sensors, and then the virtual ones."""
+        return {**self.motion_sensors, **self.virtual_sensors}
 
     @cached_property
     def channels(self) -> tuple[str, ...]:
@@ -74,6 +85,8 @@ class Bridge:
     def inputs(self, name: str) -> tuple[str, ...]:
         """The columns that one sensor's reading rests on: its own, and any that correct them."""
         sensor, more = self.sensors[name], tuple[str, ...]()
+        if isinstance(sensor, VirtualSensor):
+            return tuple(dict.fromkeys(one for real in sensor.inputs for one in self.inputs(real)))
         if isinstance(sensor, MotionSensor) and sensor.fix:
             more = (sensor.fix.channel,)
         if isinstance(sensor, MotionSensor) and sensor.compensation:

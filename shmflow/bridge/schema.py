@@ -13,6 +13,7 @@ from shmflow.bridge.sensor_schema import AnySensor
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
 from shmflow.bridge.spec import Azimuth, Decay, Name, NotNegative, Number, Positive, Spec
 from shmflow.bridge.stream_schema import Stream
+from shmflow.bridge.virtual_schema import AnyVirtualSensor
 from shmflow.clock import WINDOW_SECONDS
 from shmflow.wind.field import DEFAULT_COHERENCE
 
@@ -107,6 +108,7 @@ class BridgeSpec(Spec):
     members: Annotated[dict[Name, MemberSpec], Field(min_length=1)]
     wind: WindSpec = WindSpec()
     sensors: dict[Name, AnySensor] = Field({})
+    virtual_sensors: dict[Name, AnyVirtualSensor] = Field({})
     limits: tuple[Limit, ...] = ()
     analysis: Analysis = Analysis()
     alerts: AlertRules = AlertRules()

@@ -102,16 +102,16 @@ def _deck_at(model: AeroelasticModel, x: float | None) -> str:
     return next(holding, names[0])
 
 
+def point_by_deck(model: AeroelasticModel, x: float, left: float, above: float) -> Point:
+    nodes = model.structure.members[_deck_at(model, x)].nodes
+    places, y, z = nodes[np.argsort(nodes[:, 0])].T
+    return x, float(np.interp(x, places, y) + left), float(np.interp(x, places, z) + above)
+
+
 def build_anemometer(
     name: str, spec: SonicSpec | PropellerSpec, model: AeroelasticModel
 ) -> Anemometer:
-    nodes = model.structure.members[_deck_at(model, spec.x)].nodes
-    x, y, z = nodes[np.argsort(nodes[:, 0])].T
-    position = (
-        spec.x,
-        float(np.interp(spec.x, x, y) + spec.y),
-        float(np.interp(spec.x, x, z) + spec.z),
-    )
+    position = point_by_deck(model, spec.x, spec.y, spec.z)
     factor = to_si(spec.quantity, spec.unit)
     common = (name, spec.kind, spec.quantity, spec.channels, spec.unit, factor, position)
     lag = spec.distance_constant if isinstance(spec, PropellerSpec) else 0.0

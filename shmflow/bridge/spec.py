@@ -12,6 +12,8 @@ def _not_yes_or_no(value: Any) -> Any:
 
 
 Number = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_not_yes_or_no)]
+Coefficient = Annotated[float, Field(ge=-1e30, le=1e30), BeforeValidator(_not_yes_or_no)]
+"""A moment for a unit strain is beyond any other number."""
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
 Azimuth = Annotated[Number, Field(ge=-360, le=360)]

@@ -44,6 +44,9 @@ SI_UNITS = {
     "acceleration": "m/s²",
     "displacement": "m",
     "strain": "m/m",
+    "stress": "Pa",
+    "force": "N",
+    "moment": "N·m",
 }
 
 _SPELLINGS = str.maketrans(

@@ -42,11 +42,13 @@ def check(bridge_path: BridgePath) -> None:
     _say_modes(bridge)
     say_table(
         ["sensor", "kind", "at x, y, z (m)", "unit", "columns", "reads"],
-        [_sensor_row(bridge, sensor) for sensor in bridge.sensors.values()],
+        [_sensor_row(bridge, sensor) for sensor in bridge.real_sensors.values()],
     )
+    _say_virtual_sensors(bridge)
     _say_limits(bridge)
     say()
-    say(f"The file is valid: {counted(len(bridge.sensors), 'sensor')}.")
+    virtual = f" and {len(bridge.virtual_sensors)} virtual" if bridge.virtual_sensors else ""
+    say(f"The file is valid: {counted(len(bridge.real_sensors), 'sensor')}{virtual}.")
     for doubt in doubts(bridge):
         note(f"warning: {doubt}")
 
@@ -93,6 +95,21 @@ def _sensor_row(bridge: "Bridge", sensor: "Sensor") -> list[str]:
             f"{motion.axis or 'strain'}: {', '.join(seen[:_MOST_MODES_NAMED]) or 'no mode'}{more}"
         )
     return [sensor.name, sensor.kind, place, sensor.unit, " ".join(sensor.channels), reads]
+
+
+def _say_virtual_sensors(bridge: "Bridge") -> None:
+    rows = [
+        [
+            name,
+            f"{one.quantity} ({one.unit})",
+            one.method,
+            "the band only" if one.zero is None else "mean and slow parts too",
+            " ".join(one.inputs),
+        ]
+        for name, one in bridge.virtual_sensors.items()
+    ]
+    if rows:
+        say_table(["virtual sensor", "gives", "by", "holds", "from"], rows)
 
 
 def _say_limits(bridge: "Bridge") -> None:

@@ -18,7 +18,8 @@ def limit_rows(bridge: Bridge, window: WindowObservation) -> list[Row]:
         level = level_of(value, limit)
         flags = set(window.recordings[limit.sensor].flags)
         without_zero = limit.statistic == "peak" and "uncompensated" in flags
-        if level == "ok" and (_CUT_OFF & flags or without_zero):
+        in_part = limit.sensor in window.virtual and not window.recordings[limit.sensor].usable
+        if level == "ok" and (_CUT_OFF & flags or without_zero or in_part):
             level = "unknown"
         rows.append(limit.model_dump() | {"value": value, "level": level})
     return rows
@@ -41,4 +42,6 @@ def _value(window: WindowObservation, limit: Limit) -> float:
     if limit.statistic == "speed":
         wind = window.winds.get(limit.sensor)
         return wind.statistics.speed if wind else np.nan
+    if limit.sensor in window.virtual:
+        return getattr(window.virtual[limit.sensor].motion, limit.statistic)
     return getattr(window.motions[limit.sensor], limit.statistic)

@@ -1,7 +1,7 @@
 """All that one window shows by itself, before it is joined with earlier ones."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from shmflow.bridge import Bridge
 from shmflow.clock import WINDOW
@@ -11,6 +11,8 @@ from shmflow.monitor.field import Exposure, exposure
 from shmflow.monitor.motion import MeasuredMotion, measure_motion
 from shmflow.monitor.prediction import Prediction, predict
 from shmflow.monitor.recording import Recording, mean_temperature, record_sensor
+from shmflow.monitor.virtual import VirtualReading, read_virtual
+from shmflow.monitor.virtual_inputs import Inputs
 from shmflow.monitor.wind import MeasuredWind, measure_wind
 from shmflow.signals import Series
 from shmflow.signals.trace import Period
@@ -28,6 +30,8 @@ class WindowObservation:
     prediction: Prediction
     baseline: Baseline
     comparison: Comparison
+    virtual: Mapping[str, VirtualReading] = field(default_factory=dict)
+    """Their recordings are among the others too, but their motions are not."""
 
 
 def observe_window(
@@ -57,6 +61,18 @@ def observe_window(
     wind = exposure(bridge, winds)
     prediction = predict(bridge, wind)
     comparison = compare(bridge, motions, wind, prediction.response, baseline)
+    inputs = Inputs(bridge, recordings, motions, comparison.out_of_line)
+    virtual = {name: read_virtual(one, inputs) for name, one in bridge.virtual_sensors.items()}
+    recordings |= {name: one.recording for name, one in virtual.items()}
     return WindowObservation(
-        start, recordings, winds, wind, motions, temperatures, prediction, baseline, comparison
+        start,
+        recordings,
+        winds,
+        wind,
+        motions,
+        temperatures,
+        prediction,
+        baseline,
+        comparison,
+        virtual,
     )

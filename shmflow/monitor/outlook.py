@@ -99,7 +99,7 @@ class Outlook:
         """Of the bridge's limit with this index."""
         expected, beyond = self._first_speed(index, level, "usual")
         possible, _ = self._first_speed(index, level, "rare")
-        moves = self.bridge.limits[index].sensor in self.bridge.motion_sensors
+        moves = self.bridge.limits[index].sensor in self.bridge.responses
         if moves and np.isnan(expected):
             return Reach(expected, possible, beyond.doubt)
         unstable = "The model flutters or diverges at about that speed."
@@ -137,7 +137,7 @@ class Outlook:
             speed, self.direction, turbulence.intensities, turbulence.scales, turbulence.inclination
         )
         values = np.full((len(bridge.limits), 2), np.nan)
-        moving = [one.sensor in bridge.motion_sensors for one in bridge.limits]
+        moving = [one.sensor in bridge.responses for one in bridge.limits]
         for index in np.flatnonzero(np.logical_not(moving)).tolist():
             values[index] = _of_wind(bridge, bridge.limits[index], wind)
         doubt, unstable = self._beyond_settings(), False
@@ -162,8 +162,8 @@ class Outlook:
         response = predict_response(bridge.model, wind, (1 / WINDOW_SECONDS, bridge.band[1]))
         if response.coverage.angles:
             return np.nan, response.coverage.angles[0]
-        limits = [one for one in bridge.limits if one.sensor in bridge.motion_sensors]
-        readouts = (bridge.motion_sensors[one.sensor].readout for one in limits)
+        limits = [one for one in bridge.limits if one.sensor in bridge.responses]
+        readouts = (bridge.responses[one.sensor].readout for one in limits)
         readings = response.readings(Readout.stacked([*readouts], len(bridge.structure.names)))
         rows = [
             Readings(readings.grid, spectrum[None], mean[None])
@@ -173,6 +173,9 @@ class Outlook:
 
     def _statistic(self, limit: Limit, whole: Readings) -> tuple[float, float]:
         in_band = whole.within(*self.bridge.band)
+        from_zero = self.bridge.responses[limit.sensor].zero is not None
+        if limit.sensor in self.bridge.virtual_sensors and not from_zero:
+            whole = in_band
         known, rms = self.baseline.sensors.get(limit.sensor), float(in_band.rms[0])
         level = known.level if known else Level()
         angles = yaw_angle(self.direction, self.bridge.bearing), self.turbulence.inclination
@@ -181,7 +184,6 @@ class Outlook:
             usual = float(np.hypot(rms * level.bias_at(rms), level.floor))
             chance = 1 / np.sqrt(2 * in_band.degrees_of_freedom()[0])
             return usual, usual * _margin(chance, model, _TURBULENCE_SCATTER)
-        from_zero = self.bridge.motion_sensors[limit.sensor].zero is not None
         counts = from_zero and limit.statistic == "peak"
         pushed = float(whole.mean[0]) * counts
         mean = abs(pushed + self.offsets.get(limit.sensor, 0.0) * counts)

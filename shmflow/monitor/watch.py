@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from shmflow.bridge import Bridge
+from shmflow.bridge import Bridge, Limit
 from shmflow.clock import SECOND, WINDOW, format_time
 from shmflow.monitor.limits import level_of
-from shmflow.monitor.motion import measure_motion
 from shmflow.monitor.recording import record_sensor
+from shmflow.monitor.virtual import read_virtual
+from shmflow.monitor.virtual_inputs import measure_inputs
 from shmflow.signals import Series
 from shmflow.signals.trace import Period
 from shmflow.tables import Row
@@ -32,16 +33,23 @@ def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -
     }
     period, rows = Period(start, start + WINDOW), list[Row]()
     for limit in (one for one in bridge.limits if one.statistic not in ("rms", "speed")):
-        recording = record_sensor(bridge, limit.sensor, settled, period)
-        if limit.statistic == "gust":
-            value = gust_speed(recording.values, recording.rate) if recording.traces else np.nan
-        else:
-            motion = measure_motion(bridge.motion_sensors[limit.sensor], recording, bridge.band)
-            value = getattr(motion, limit.statistic)
+        value = _value_so_far(bridge, limit, settled, period)
         if (level := level_of(value, limit)) in ("warning", "alarm"):
             cells = {"value": value, "level": level, "fingerprint": bridge.fingerprint}
             rows.append(limit.model_dump() | cells | {"start": start})
     return rows
+
+
+def _value_so_far(
+    bridge: Bridge, limit: Limit, samples: Mapping[str, Series], period: Period
+) -> float:
+    if limit.statistic == "gust":
+        recording = record_sensor(bridge, limit.sensor, samples, period)
+        return gust_speed(recording.values, recording.rate) if recording.traces else np.nan
+    virtual = bridge.virtual_sensors.get(limit.sensor)
+    inputs = measure_inputs(bridge, virtual.inputs if virtual else [limit.sensor], samples, period)
+    motion = read_virtual(virtual, inputs).motion if virtual else inputs.motions[limit.sensor]
+    return getattr(motion, limit.statistic)
 
 
 def clock_ahead(samples: Mapping[str, Series], now: int) -> dict[str, str]:

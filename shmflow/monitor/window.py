@@ -17,6 +17,7 @@ from shmflow.monitor.profiles import profile_rows
 from shmflow.monitor.recollection import Recollection, recollect
 from shmflow.monitor.spectra import spectra_rows
 from shmflow.monitor.verdicts import sensor_verdicts, why_unusable
+from shmflow.monitor.virtual import virtual_rows
 from shmflow.monitor.wind_rows import wind_rows
 from shmflow.tables import Row
 
@@ -54,6 +55,7 @@ def assess_window(
             window, window.comparison.readings if window.prediction.covered else None
         ),
         "hilbert": hilbert_rows(bridge, window),
+        "virtual": virtual_rows(bridge, window.virtual, window.prediction),
         "profiles": profile_rows(bridge, window.prediction),
     }
 
@@ -99,7 +101,8 @@ def _quality_rows(
     bridge: Bridge, window: WindowObservation, past: Sequence[Recollection]
 ) -> list[Row]:
     places, rows = {name: place for place, name in enumerate(bridge.sensors)}, list[Row]()
-    for name, recording in window.recordings.items():
+    for name in bridge.real_sensors:
+        recording = window.recordings[name]
         earlier = [rate for one in past if np.isfinite(rate := one.rates[places[name]])]
         changed = earlier and abs(recording.rate / earlier[-1] - 1) > _RATE_TOLERANCE
         usable = _usable(window, name)

@@ -53,11 +53,11 @@ def simulate(
     random = np.random.default_rng(seed)
     motion = simulate_motion(bridge, storm, faults, random)
     blocks = {}
-    for kind in dict.fromkeys(sensor.kind for sensor in bridge.sensors.values()):
+    for kind in dict.fromkeys(sensor.kind for sensor in bridge.real_sensors.values()):
         logger = loggers.get(kind) or LOGGERS[kind]
         seconds = np.arange(round(storm.duration * logger.rate)) / logger.rate
         channels: dict[str, FloatArray] = {}
-        for sensor in (one for one in bridge.sensors.values() if one.kind == kind):
+        for sensor in (one for one in bridge.real_sensors.values() if one.kind == kind):
             if isinstance(sensor, Thermometer):
                 values = storm.temperature(seconds)[None] - sensor.shift
             else:
@@ -113,7 +113,7 @@ def _check_faults(bridge: Bridge, faults: Sequence[Fault]) -> None:
         if fault.kind not in (*MODE_FAULTS, *SENSOR_FAULTS):
             kinds = ", ".join((*MODE_FAULTS, *SENSOR_FAULTS))
             raise ShmflowError(f"there is no fault {fault.kind!r}. Use one of: {kinds}.")
-        targets = bridge.structure.names if fault.kind in MODE_FAULTS else bridge.sensors
+        targets = bridge.structure.names if fault.kind in MODE_FAULTS else bridge.real_sensors
         if fault.target not in targets:
             raise ShmflowError(f"a {fault.kind} fault needs a target among: {', '.join(targets)}.")
         if not (fault.start < fault.end and np.isfinite(fault.size)):

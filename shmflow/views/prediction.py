@@ -41,14 +41,16 @@ def describe_prediction(
     bridge: Bridge, wind: WindField, along: Sequence[str] = (), spectra: bool = False
 ) -> dict[str, Any]:
     """What ``shmflow predict --json`` prints. Raises UnstableError if there is no response."""
-    structure, sensors = bridge.structure, bridge.motion_sensors
+    structure, sensors = bridge.structure, bridge.responses
     for name in set(along) - set(structure.members):
         raise ShmflowError(f"there is no member {name!r}. {suggestion(name, structure.members)}")
     response = bridge.predict(wind)
     yaw = round(float(np.degrees(np.arctan2(wind.axes[0, 0], abs(wind.axes[0, 1])))), 9) + 0.0
     whole = predict_response(bridge.model, wind, (1 / WINDOW_SECONDS, bridge.band[1]))
     prediction = _Prediction(response, whole, spectra)
-    figures = prediction.figures(bridge.readout)
+    figures = prediction.figures(
+        Readout.stacked([one.readout for one in sensors.values()], len(structure.names))
+    )
     modes = zip(
         structure.names,
         response.modes.frequency,

@@ -7,6 +7,8 @@ import pandas as pd
 
 from shmflow.bridge import SI_UNITS, Bridge
 
+_LARGE_UNITS = {"stress": ("MPa", 1e-6), "force": ("kN", 1e-3), "moment": ("kN·m", 1e-3)}
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -23,6 +25,8 @@ def unit_of(bridge: Bridge, name: str) -> Unit:
     quantity = bridge.sensors[name].quantity
     if quantity == "strain":
         return Unit(quantity, "µm/m", 1e6)
+    if quantity in _LARGE_UNITS:
+        return Unit(quantity, *_LARGE_UNITS[quantity])
     return Unit(quantity, SI_UNITS[quantity])
 
 

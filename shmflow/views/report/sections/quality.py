@@ -22,6 +22,6 @@ def content(results: Results, slots: Slots) -> Content:
             "percent": slots.spread(rows, rows["percent"], -1),
             "flags": slots.spread(rows, rows["flag"], 0),
         }
-        for name, rows in by_sensor(quality, results.bridge.sensors)
+        for name, rows in by_sensor(quality, results.bridge.real_sensors)
     ]
     return {"sensors": sensors, "phrases": [phrase.partition("|")[::2] for phrase in phrases]}
