@@ -12,7 +12,16 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import Figures
 
-BENCHMARKS = ("predict", "agreement", "growth", "many_members", "damping", "reprocess", "ingest")
+BENCHMARKS = (
+    "predict",
+    "agreement",
+    "growth",
+    "many_members",
+    "damping",
+    "reprocess",
+    "ingest",
+    "window",
+)
 
 
 def run_one(name: str) -> Figures:

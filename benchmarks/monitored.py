@@ -38,7 +38,7 @@ def monitored_bridge(folder: Path, channels: int) -> Bridge:
     lowest = np.argsort(deck.make_deck().frequency)[:TRACKED]
     content = {
         "format": 1,
-        "name": "benchmark",
+        "name": folder.name,
         "bearing": 0,
         "band": list(deck.BAND),
         "modes": "modes.csv",

@@ -9,7 +9,7 @@ from shmflow.clock import WINDOW, format_time
 from shmflow.pipeline import Site, monitor_step
 from shmflow.views import findings, load_results
 
-from .steps import as_text, opened, retried, send_notices
+from .steps import as_text, retried, send_notices
 
 __all__ = ["monitor"]
 
@@ -17,7 +17,7 @@ __all__ = ["monitor"]
 @task(**retried(10, 30, 90))
 def analyse_owed(site: Site) -> list[str]:
     """Gives the findings of the windows that it did."""
-    with opened(site) as (store, bridge):
+    with site.opened() as (store, bridge):
         done = monitor_step(store, bridge, time.time_ns())
         if not done:
             get_run_logger().info("No window is owed.")

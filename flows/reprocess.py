@@ -14,7 +14,7 @@ from shmflow.pipeline import Reprocessing, Site, over_processes
 from shmflow.views.events import describe_event, event_reporter
 
 from .backfill import over_dask
-from .steps import as_text, opened, retried
+from .steps import as_text, retried
 
 __all__ = ["reprocess"]
 
@@ -25,7 +25,7 @@ _Settings = tuple[str, int, str | None]
 def _job(site: Site, settings: _Settings) -> Iterator[Reprocessing]:
     reports, workers, dask = settings
     spread = over_dask(site, dask) if dask else over_processes(site, workers)
-    with opened(site) as (store, bridge):
+    with site.opened() as (store, bridge):
         yield Reprocessing(store, bridge, event_reporter(Path(reports)), spread)
 
 

@@ -1,17 +1,14 @@
 """What the flows share."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
-from shmflow.bridge import Bridge, load_bridge
 from shmflow.notify import channels_from_environment
 from shmflow.pipeline import Site, deliver
-from shmflow.store import Store, StoreUnavailableError, open_store
+from shmflow.store import StoreUnavailableError
 
 
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
@@ -30,18 +27,10 @@ def retried(*delays: float) -> dict[str, Any]:
     }
 
 
-@contextmanager
-def opened(site: Site) -> Iterator[tuple[Store, Bridge]]:
-    """The bridge file is read for every run, so a change to it needs no restart."""
-    bridge = load_bridge(site.bridge)
-    with open_store(site.store, bridge=bridge) as store:
-        yield store, bridge
-
-
 @task(**retried(5))
 def send_notices(site: Site) -> int:
     """Gives the number that are still waiting."""
-    with opened(site) as (store, bridge):
+    with site.opened() as (store, bridge):
         delivery = deliver(store, bridge, channels_from_environment())
     if delivery.sent:
         get_run_logger().info("Delivered %d notices.", delivery.sent)

@@ -10,7 +10,7 @@ from shmflow.pipeline import Site, watch_step
 from shmflow.pipeline.live import read_pulse
 from shmflow.pipeline.outage import tell_of_outage
 
-from .steps import opened, retried, send_notices
+from .steps import retried, send_notices
 
 __all__ = ["watch"]
 
@@ -18,7 +18,7 @@ __all__ = ["watch"]
 @task(**retried(5, 10))
 def look(site: Site) -> bool:
     """Gives whether the monitor is keeping up too."""
-    with opened(site) as (store, bridge):
+    with site.opened() as (store, bridge):
         watch_step(store, bridge, time.time_ns())
         return read_pulse(store, bridge).monitoring(time.time_ns())
 

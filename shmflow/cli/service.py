@@ -40,6 +40,10 @@ def serve(
     prefect_port: Annotated[
         int, typer.Option(min=1, max=65535, help="Of the local one, on loopback.")
     ] = 4200,
+    report_port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="Of the live report. For a folder, by default 4300."),
+    ] = None,
     reports: Reports = DEFAULT_REPORTS,
     monitor_every: Annotated[int, typer.Option(metavar="SECONDS", min=5, max=900)] = 600,
     watch_every: Annotated[int, typer.Option(metavar="SECONDS", min=5, max=240)] = 60,
@@ -49,6 +53,7 @@ def serve(
 ) -> None:
     """Run the live service until it is stopped: monitor, watch, reprocess and notify."""
     from shmflow.bridge import load_bridge
+    from shmflow.cli.live_reports import live_reports
     from shmflow.flows.server import prefect_server
     from shmflow.notify import channels_from_environment
     from shmflow.notify.channels import heartbeat_is_shared
@@ -72,7 +77,7 @@ def serve(
             "warning: one bridge's heartbeat would hide the loss of another's. "
             "Put {bridge} in SHMFLOW_HEARTBEAT_URL."
         )
-    with prefect_server(prefect_url, prefect_port) as address:
+    with live_reports(sites, report_port), prefect_server(prefect_url, prefect_port) as address:
         from shmflow.flows.service import Schedule, run_service
 
         schedule = Schedule(

@@ -65,6 +65,8 @@ def _incidents(
     rows: pd.DataFrame, target: pd.Series, states: Mapping[State, pd.Series], rule: Persistence
 ) -> Iterator[_Found]:
     """Each row has the first of ``states`` that holds for it, or is unknown."""
+    if not states[State.BAD].any():
+        return
     state = np.select([one.to_numpy(bool) for one in states.values()], list(states), State.UNKNOWN)
     rows = rows.assign(state=state, time=rows["start"].astype("int64"), target=target)
     troubled = rows["target"].isin(rows.loc[rows["state"] == State.BAD, "target"])

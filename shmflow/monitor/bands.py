@@ -9,6 +9,7 @@ from shmflow.arrays import BoolArray, FloatArray
 from shmflow.bridge import Bridge
 from shmflow.buffeting import Readings, Response
 from shmflow.monitor.motion import MeasuredMotion
+from shmflow.structure import Readout
 
 # Wide enough to keep a mode whose frequency has moved by several percent.
 HALF_WIDTH = 0.08
@@ -37,7 +38,8 @@ def mode_bands(
     centres = response.modes.frequency[tracked]
     edges = np.clip(np.outer(centres, [1 - HALF_WIDTH, 1 + HALF_WIDTH]), *bridge.band)
     inside = (grid.frequency >= edges[:, :1]) & (grid.frequency < edges[:, 1:])
-    own = bridge.readout.gain(grid.frequency)[:, :, tracked] ** 2
+    gains = bridge.readout.displacement_gain, bridge.readout.acceleration_gain
+    own = Readout(*(gain[:, tracked] for gain in gains)).gain(grid.frequency) ** 2
     own *= response.modal_spectra[:, None, tracked, tracked] * grid.weights[:, None, None]
     predicted = readings.spectra * grid.weights @ inside.T
     measured = np.array([_measured(motion, edges) for motion in motions]).reshape(predicted.shape)

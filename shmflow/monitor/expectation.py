@@ -16,7 +16,7 @@ CONFIDENCE = 0.99
 
 # With the turbulence spectrum held, RMS response grows about as the mean speed to this power.
 _SPEED_EXPONENT = 1.5
-_BISECTIONS = 26
+_BISECTIONS, _LINES = 4, 4
 # Errors of ln(RMS) that are judged, not derived: from an anemometer in the wake, from assumed
 # vertical turbulence, and from the response lagging a trend, per unit change of speed.
 _WAKE_ERROR, _ASSUMED_ERROR, _TREND_ERROR = 0.25, 0.2, 0.3
@@ -113,12 +113,24 @@ def rms_interval(rms: FloatArray, degrees: FloatArray, log_variance: FloatArray)
 
 
 def _quantile(share: float, degrees: FloatArray, spread: FloatArray) -> FloatArray:
-    low, high = np.full(len(degrees), -8.0), np.full(len(degrees), 8.0)
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        short = _probability_below(middle, degrees, spread) < share
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.exp((low + high) / 2)
+    """By halving, and then by straight lines on the normal scale."""
+
+    def miss(log_ratio: FloatArray) -> FloatArray:
+        below = np.clip(_probability_below(log_ratio, degrees, spread), 1e-300, 1 - 1e-16)
+        return special.ndtri(below) - special.ndtri(share)
+
+    # It lies between 0 and about the sum of what each scatter would give alone.
+    alone = np.log(special.gammaincinv(degrees / 2, share) / (degrees / 2)) / 2
+    far = 1.25 * (alone + special.ndtri(share) * spread)
+    low, high = np.minimum(far, 0.0), np.maximum(far, 0.0)
+    under, over = miss(low), miss(high)
+    for step in range(_BISECTIONS + _LINES):
+        weight = 0.5 if step < _BISECTIONS else under / np.minimum(under - over, -1e-300)
+        guess = low + weight * (high - low)
+        short = (missing := miss(guess)) < 0
+        low, under = np.where(short, guess, low), np.where(short, missing, under)
+        high, over = np.where(short, high, guess), np.where(short, over, missing)
+    return np.exp(guess)
 
 
 def _probability_below(

@@ -1,5 +1,7 @@
 """The spectra that are kept for each window, thinned to what a plot can show."""
 
+from functools import cache
+
 import numpy as np
 
 from shmflow.arrays import FloatArray
@@ -21,8 +23,9 @@ def spectra_rows(window: WindowObservation, readings: Readings | None) -> list[R
     Measured and predicted motion are averaged over the same bins, so their peaks compare.
     """
     rows = [row for name, wind in window.winds.items() for row in _wind_rows(name, wind)]
+    edges_of = cache(lambda band: logarithmic_edges(band, _MOTION_BIN_RATIO, 1 / WINDOW_SECONDS))
     for index, (name, motion) in enumerate(window.motions.items()):
-        edges = logarithmic_edges(motion.band, _MOTION_BIN_RATIO, 1 / WINDOW_SECONDS)
+        edges = edges_of(motion.band)
         centres = (edges[:-1] + edges[1:]) / 2
         if motion.lines:
             rows.append(_row(name, "measured", centres, motion.lines.density(edges)))

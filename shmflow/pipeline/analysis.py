@@ -14,10 +14,10 @@ from shmflow.monitor import Baseline, WindowObservation, assess_window, observe_
 from shmflow.monitor.identification import WINDOWS_PER_IDENTIFICATION
 from shmflow.monitor.recollection import Recollection, recollect
 from shmflow.monitor.window import METHOD
-from shmflow.pipeline.alerting import update_alerts
 from shmflow.pipeline.baselines import chosen_baseline
 from shmflow.pipeline.recall import Recall
 from shmflow.pipeline.status import record_status
+from shmflow.pipeline.unalerted import expect_results
 from shmflow.store import Provenance, Store
 from shmflow.tables import WindowResult
 
@@ -49,7 +49,7 @@ def pending_windows(
 ) -> list[int]:
     """The windows with no results for this model and the samples now stored, oldest first."""
     baseline = chosen_baseline(store, bridge).applied_to(bridge)
-    return [one.start for one in _owed(store, bridge, baseline, start, end)]
+    return [one.start for one in owed_windows(store, bridge, baseline, start, end)]
 
 
 def analyse_pending(
@@ -67,7 +67,8 @@ def analyse_pending(
     is taken before its samples are read, so any that arrive meanwhile leave the window owed.
     """
     baseline = chosen_baseline(store, bridge).applied_to(bridge)
-    owed, done = _owed(store, bridge, baseline, start, end), 0
+    owed, done = owed_windows(store, bridge, baseline, start, end), 0
+    update_alerts = expect_results(store, bridge, start, owed[0].start if owed else None)
     counts = (
         spread(bridge, baseline.version, owed)
         if spread and owed
@@ -79,9 +80,9 @@ def analyse_pending(
             if progress:
                 progress(done, len(owed))
     except AnalysisError:
-        update_alerts(store, bridge, start)
+        update_alerts()
         raise
-    update_alerts(store, bridge, start)
+    update_alerts()
     record_status(store, bridge, time.time_ns())
     return [one.start for one in owed]
 
@@ -126,7 +127,7 @@ def analyse(
         ) from failure[1]
 
 
-def _owed(
+def owed_windows(
     store: Store, bridge: Bridge, baseline: Baseline, start: int | None, end: int | None
 ) -> list[Owed]:
     stamps = store.sample_stamps(bridge.name, None if start is None else start - _HOUR_BEFORE, end)

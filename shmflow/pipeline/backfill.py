@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from shmflow.bridge import Bridge, load_bridge
 from shmflow.errors import ShmflowError
 from shmflow.pipeline.analysis import Owed, Spread, analyse
 from shmflow.pipeline.baselines import chosen_baseline
-from shmflow.store import open_store
+from shmflow.store import Store, open_store
 
 # Every batch reads the hour before it again, so short ones waste work.
 _FEWEST_IN_BATCH, _MOST_IN_BATCH = 6, 108
@@ -33,6 +34,13 @@ class Site:
         return cls(
             str(Path(bridge).resolve()), store if "://" in store else str(Path(store).resolve())
         )
+
+    @contextmanager
+    def opened(self) -> Iterator[tuple[Store, Bridge]]:
+        """The bridge file is read each time, so a change to it needs no restart."""
+        bridge = load_bridge(self.bridge)
+        with open_store(self.store, bridge=bridge) as store:
+            yield store, bridge
 
 
 @dataclass(frozen=True)
@@ -56,8 +64,7 @@ def batches(
 
 
 def analyse_batch(batch: Batch) -> int:
-    bridge = load_bridge(batch.site.bridge)
-    with open_store(batch.site.store, bridge=bridge) as store:
+    with batch.site.opened() as (store, bridge):
         baseline = chosen_baseline(store, bridge).applied_to(bridge)
         if (bridge.fingerprint, baseline.version) != (batch.fingerprint, batch.baseline):
             raise ShmflowError(

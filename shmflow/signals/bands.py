@@ -29,7 +29,8 @@ class Lines:
     """Seconds of data behind the lines."""
 
     def rms(self, band: Band) -> float:
-        return float(np.sqrt(self.variance_between(np.array(band))[0]))
+        inside = (self.frequency >= band[0]) & (self.frequency < band[1])
+        return float(np.sqrt(self.variance[inside].sum()))
 
     def variance_between(self, edges: FloatArray) -> FloatArray:
         bins = np.searchsorted(edges, self.frequency, "right")

@@ -37,10 +37,11 @@ def encode_rows(table: Table, rows: Iterable[Row]) -> list[dict[str, Cell]]:
 
 def decode_frame(table: Table, rows: Sequence[Sequence[Cell]]) -> pd.DataFrame:
     """A frame from rows that hold the table's columns in order."""
+    columns = zip(*rows, strict=True) if rows else [()] * len(table.columns)
     return pd.DataFrame(
         {
-            name: _decode_column(kind, [row[place] for row in rows])
-            for place, (name, kind) in enumerate(table.columns.items())
+            name: _decode_column(kind, cells)
+            for (name, kind), cells in zip(table.columns.items(), columns, strict=True)
         }
     )
 
@@ -86,7 +87,7 @@ def _encode_curve(value: Any) -> bytes:
     return curve.astype(_CURVE, casting="same_kind").tobytes()
 
 
-def _decode_column(kind: ColumnType, cells: list[Any]) -> "pd.Series[Any]":
+def _decode_column(kind: ColumnType, cells: Sequence[Any]) -> "pd.Series[Any]":
     match kind:
         case "time":
             times = np.array([_NOT_A_TIME if cell is None else cell for cell in cells], np.int64)

@@ -46,7 +46,7 @@ class LivePage:
                 level, text = self.now(store, bridge)
                 return {"level": level, "text": text, "version": self._version(store, bridge)}
         except ShmflowError as error:
-            return {"level": "warning", "text": f"Not known: {error}", "version": ""}
+            return {"level": "unwatched", "text": f"Not known: {error}", "version": ""}
 
     def html(self) -> str:
         with self._lock, self.opened() as (store, bridge):

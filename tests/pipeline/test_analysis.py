@@ -90,6 +90,19 @@ def test_an_interrupted_run_resumes(store, bridge):
     assert analyse_pending(store, bridge) == WINDOWS[3:]
 
 
+def test_a_run_killed_after_its_last_window_leaves_no_alert_missing(store, bridge):
+    def interrupt(done, total):
+        if done == total:
+            raise KeyboardInterrupt
+
+    analyse_pending(store, bridge, end=WINDOWS[1])
+    with pytest.raises(KeyboardInterrupt):
+        analyse_pending(store, bridge, interrupt)
+    assert store.read_table(bridge.name, "alerts").empty
+    assert analyse_pending(store, bridge) == []
+    assert "wind:gust" in store.read_table(bridge.name, "alerts")["target"].tolist()
+
+
 def test_a_changed_model_is_run_again_and_the_old_results_are_kept(store, bridge, tmp_path):
     analyse_pending(store, bridge)
     denser = example_bridge(tmp_path, lambda content: content.update(air_density=1.3))

@@ -7,7 +7,7 @@ async function askForState() {
   try {
     return await (await fetch("state", { signal: AbortSignal.timeout(NOW_EVERY) })).json();
   } catch {
-    return { level: "warning", text: "Not known: the service does not answer, so the bridge may not be watched.", version: "" };
+    return { level: "unwatched", text: "Not known. The service does not answer, so the bridge may not be watched.", version: "" };
   }
 }
 
