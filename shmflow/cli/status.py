@@ -77,7 +77,7 @@ def _read(store: "Store", bridge: "Bridge", now: int) -> dict[str, Any]:
         "undelivered": len(read_outbox(store, bridge).queue),
         "alerts": [
             {name: one[name] for name in ("rule", "target", "level", "message")}
-            | {"start": format_time(one["start"])}
+            | {"start": format_time(one["start"] - one["start"] % SECOND)}
             for one in alert_rows(store.read_table(bridge.name, "alerts", now))
             if one["end"] is None
         ],

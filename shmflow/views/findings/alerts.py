@@ -19,7 +19,7 @@ _RULES = {
     "frequency": "frequency shift of",
     "damping": "change in damping of",
     "sensor": "sensor fault in",
-    "stale": "no fresh data from",
+    "stale": "blind spot in the monitoring:",
 }
 
 
