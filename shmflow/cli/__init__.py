@@ -15,12 +15,13 @@ from shmflow.cli import (
     calibration,
     demo,
     flutter,
-    inspection,
     grafana,
+    inspection,
     model,
     outlook,
     prediction,
     records,
+    regression,
     reprocessing,
     results,
     service,
@@ -48,6 +49,7 @@ _COMMANDS = {
         service.replay,
         grafana.grafana,
     ),
+    "Where there is no gauge": (regression.regress, regression.train),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 

@@ -106,6 +106,8 @@ def _outlooks(
         newest = max(store.analysed_windows(bridge.name), default=0)
         wind = store.read_table(bridge.name, "wind", newest - _WIND_KEPT)
         offsets = usual_offsets(store.read_table(bridge.name, "response", newest - _OFFSETS_KEPT))
+        virtual = store.read_table(bridge.name, "virtual", newest - _OFFSETS_KEPT)
+        offsets |= usual_offsets(virtual.rename(columns={"mean": "measured_mean"}))
     return Outlooks(bridge, lambda one: given or usual_turbulence(wind, one), baseline, offsets)
 
 

@@ -171,6 +171,11 @@ class Outlook:
         ]
         return np.array([self._statistic(*pair) for pair in zip(limits, rows, strict=True)]), ""
 
+    def _offset(self, name: str) -> float:
+        virtual = self.bridge.virtual_sensors.get(name)
+        stated = virtual.regression.intercept if virtual and virtual.regression else 0.0
+        return self.offsets.get(name, stated)
+
     def _statistic(self, limit: Limit, whole: Readings) -> tuple[float, float]:
         in_band = whole.within(*self.bridge.band)
         from_zero = self.bridge.responses[limit.sensor].zero is not None
@@ -186,7 +191,7 @@ class Outlook:
             return usual, usual * _margin(chance, model, _TURBULENCE_SCATTER)
         counts = from_zero and limit.statistic == "peak"
         pushed = float(whole.mean[0]) * counts
-        mean = abs(pushed + self.offsets.get(limit.sensor, 0.0) * counts)
+        mean = abs(pushed + self._offset(limit.sensor) * counts)
         sigma = float(np.hypot(whole.rms[0] * level.bias_at(rms), level.floor))
         # Either side counts, unless a mean takes one side far nearer to the limit.
         sides = 1 + np.exp(-4 * mean / max(sigma, 1e-300))

@@ -61,7 +61,10 @@ def current_status(
     uses = _limit_uses(bridge, [*alert_rows(limits), *early])
     alerts = alert_rows(store.read_table(bridge.name, "alerts", now))
     alerts = [one for one in alerts if one["end"] is None]
-    level, reason = _summary(alerts, _blindness(bridge, times, now), _assessment(response, uses))
+    assessment = _assessment(response, uses)
+    if bridge.virtual_sensors:
+        assessment = _with_virtual(assessment, store.read_table(bridge.name, "virtual", *period))
+    level, reason = _summary(alerts, _blindness(bridge, times, now), assessment)
     selected = wind[wind["selected"]]
     figures: dict[str, float | None] = {name: selected[name].max() for name in _WIND}
     for name, time in vars(times).items():
@@ -177,6 +180,16 @@ def _assessment(response: pd.DataFrame, uses: Sequence[LimitUse]) -> _Concern:
     text = f"{agree} of {len(response)} sensors move as predicted."
     text += f" Outside the interval, with no alert: {off}." if off else ""
     return max(doubts, key=lambda doubt: doubt[0], default=(Level.OK, f"{text} {limits}"))
+
+
+def _with_virtual(assessment: _Concern, virtual: pd.DataFrame) -> _Concern:
+    silent = virtual[virtual["rms"].isna()]
+    if silent.empty:
+        return assessment
+    (level, text), first = assessment, silent.iloc[0]
+    more = f" Nor do {len(silent) - 1} more." if len(silent) > 1 else ""
+    why = f"The virtual sensor {first['sensor']} gives no RMS.{more} {first['evidence']}"
+    return max(level, Level.NOT_ASSESSED), f"{text} {why}"
 
 
 def _limit_doubts(uses: Sequence[LimitUse]) -> Iterator[_Concern]:
