@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
@@ -131,7 +132,7 @@ def train(
         source = f"simulated windows up to {speed:g} m/s" if speed else "measured windows"
         say(f"# Trained on {found.windows} {source}: R = {answer['r']:.5f}.")
         say(f"# In withheld windows {_in_words(found.withheld)}")
-        _say_yaml({"virtual_sensors": entries})
+        _say_entries(entries, headed=not bridge.virtual_sensors)
     for warning in answer["warnings"]:
         note(f"warning: {warning}")
 
@@ -197,10 +198,13 @@ def _say_regression(answer: dict[str, Any]) -> None:
         say(f"\nDropped: {', '.join(answer['dropped'])}")
 
 
-def _say_yaml(content: dict[str, Any]) -> None:
+def _say_entries(entries: dict[str, Any], *, headed: bool) -> None:
+    """A bridge file may have its heading only once."""
     import yaml
 
-    say(yaml.safe_dump(content, sort_keys=False, default_flow_style=None, width=96).rstrip())
+    say("virtual_sensors:" if headed else "# This goes under virtual_sensors.")
+    text = yaml.safe_dump(entries, sort_keys=False, default_flow_style=None, width=96)
+    say(indent(text.rstrip(), "  "))
 
 
 def _in_words(misfit: "Misfit") -> str:

@@ -60,10 +60,19 @@ sensors:
     zero: 0                 # its reading at rest
     per_mode: {L1: 18, L2: 80, V1: 50, V2: 15, V3: 20, V4: -160}    # for a unit modal coordinate
 
+# A force or stress where there is no gauge, from the accelerometers. `shmflow train` makes others.
+# virtual_sensors:
+#   quarter_moment:
+#     kind: modal
+#     quantity: moment
+#     x: 300
+#     per_mode: {V1: 2.5e7, V2: 0.6e7, V3: 3e7, V4: -2e7}    # N m, for a unit modal coordinate
+
 limits:                     # in SI, whatever the sensor's unit
   - {sensor: wind, statistic: gust, warning: 35, alarm: 50}
   - {sensor: mid_z_left, statistic: peak, warning: 1.2, alarm: 2.0}
   - {sensor: gnss_y, statistic: peak, warning: 2.5, alarm: 3.5}
+#   - {sensor: quarter_moment, statistic: dynamic_peak, warning: 4e7}
 
 analysis:
   model_uncertainty: 0.15   # how far the model's RMS may be off, as one standard deviation

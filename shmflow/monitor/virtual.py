@@ -119,9 +119,10 @@ def _departure(spec: RegressionSpec, inputs: Inputs) -> tuple[float, str]:
     for name, trained in spec.participation.items():
         for mode, ratio in inputs.participation(name).items():
             low, high = trained.get(mode, (0.0, 0.0))
+            usual = f"{low:.0%} to {high:.0%}" if high else "next to none"
             words = (
                 f"the band of mode {mode} holds {ratio:.0%} of the motion of {name}, "
-                f"against {low * 100:.0f} to {high:.0%} in training"
+                f"against {usual} in training"
             )
             found.append((max(ratio - high, low - ratio, 0.0), words))
     return max(found, key=lambda one: one[0], default=(np.nan, ""))

@@ -3,7 +3,7 @@
 Training and monitoring both go through here, so that they cannot differ.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -44,7 +44,7 @@ class Inputs:
     bridge: Bridge
     recordings: Mapping[str, Recording]
     motions: Mapping[str, MeasuredMotion]
-    out_of_line: Mapping[str, float]
+    out_of_line: Collection[str]
 
     @property
     def slow_rate(self) -> float:
@@ -122,15 +122,19 @@ class Inputs:
 
 
 def measure_inputs(
-    bridge: Bridge, names: Sequence[str], samples: Mapping[str, Series], period: Period
+    bridge: Bridge,
+    names: Sequence[str],
+    samples: Mapping[str, Series],
+    period: Period,
+    out_of_line: Collection[str] = (),
 ) -> Inputs:
-    """Without the check against the other sensors, which needs a whole window and its wind."""
+    """It takes a whole window and its wind to find which are ``out_of_line``, so they are given."""
     recordings = {name: record_sensor(bridge, name, samples, period) for name in names}
     motions = {
         name: measure_motion(bridge.motion_sensors[name], one, bridge.band)
         for name, one in recordings.items()
     }
-    return Inputs(bridge, recordings, motions, {})
+    return Inputs(bridge, recordings, motions, out_of_line)
 
 
 def _same_clock(first: Trace, second: Trace) -> bool:

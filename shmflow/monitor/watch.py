@@ -1,6 +1,6 @@
 """What cannot wait for a window to close: peaks against the limits, and silent feeds."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -22,8 +22,13 @@ _NEWEST_LEFT_OUT = 5
 _MOST_AHEAD = 300 * SECOND
 
 
-def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -> list[Row]:
-    """Rows of the limits table for peaks and gusts that a window has already passed."""
+def exceeded_so_far(
+    bridge: Bridge, start: int, samples: Mapping[str, Series], out_of_line: Collection[str] = ()
+) -> list[Row]:
+    """Rows of the limits table for peaks and gusts that a window has already passed.
+
+    No virtual sensor builds on the sensors that are ``out_of_line``.
+    """
     slow = {name for sensor in bridge.thermometers.values() for name in sensor.channels}
     settled = {
         name: one
@@ -33,7 +38,7 @@ def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -
     }
     period, rows = Period(start, start + WINDOW), list[Row]()
     for limit in (one for one in bridge.limits if one.statistic not in ("rms", "speed")):
-        value = _value_so_far(bridge, limit, settled, period)
+        value = _value_so_far(bridge, limit, settled, period, out_of_line)
         if (level := level_of(value, limit)) in ("warning", "alarm"):
             cells = {"value": value, "level": level, "fingerprint": bridge.fingerprint}
             rows.append(limit.model_dump() | cells | {"start": start})
@@ -41,13 +46,18 @@ def exceeded_so_far(bridge: Bridge, start: int, samples: Mapping[str, Series]) -
 
 
 def _value_so_far(
-    bridge: Bridge, limit: Limit, samples: Mapping[str, Series], period: Period
+    bridge: Bridge,
+    limit: Limit,
+    samples: Mapping[str, Series],
+    period: Period,
+    out_of_line: Collection[str],
 ) -> float:
     if limit.statistic == "gust":
         recording = record_sensor(bridge, limit.sensor, samples, period)
         return gust_speed(recording.values, recording.rate) if recording.traces else np.nan
     virtual = bridge.virtual_sensors.get(limit.sensor)
-    inputs = measure_inputs(bridge, virtual.inputs if virtual else [limit.sensor], samples, period)
+    names = virtual.inputs if virtual else [limit.sensor]
+    inputs = measure_inputs(bridge, names, samples, period, out_of_line)
     motion = read_virtual(virtual, inputs).motion if virtual else inputs.motions[limit.sensor]
     return getattr(motion, limit.statistic)
 

@@ -100,12 +100,18 @@ def _early_peaks(store: Store, bridge: Bridge, until: int, now: int) -> dict[int
     """Of the newest owed windows. The last one analysed is owed again if its data was late."""
     limited = {name for limit in bridge.limits for name in bridge.inputs(limit.sensor)}
     windows = pending_windows(store, bridge, until - WINDOW, now) if limited else []
+    suspect = _last_out_of_line(store, bridge, until) if windows and bridge.virtual_sensors else []
     return {
         start: exceeded_so_far(
-            bridge, start, store.read_samples(bridge.name, limited, start, start + WINDOW)
+            bridge, start, store.read_samples(bridge.name, limited, start, start + WINDOW), suspect
         )
         for start in windows[-_WINDOWS_WATCHED:]
     }
+
+
+def _last_out_of_line(store: Store, bridge: Bridge, until: int) -> list[str]:
+    response = store.read_table(bridge.name, "response", until - WINDOW, until)
+    return response.loc[response["out_of_line"], "sensor"].tolist()
 
 
 def _recent_samples(store: Store, bridge: Bridge, now: int) -> dict[str, Series]:

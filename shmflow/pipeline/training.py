@@ -21,7 +21,7 @@ from shmflow.signals.trace import Period
 from shmflow.simulation import Storm, simulate
 from shmflow.simulation.logger import LOGGERS, Logger
 from shmflow.store import Store
-from shmflow.stress.regression import Misfit, regress
+from shmflow.stress.regression import LEAST_R, Misfit, regress
 from shmflow.stress.selection import Choice, choose
 
 __all__ = ["Training", "Windows", "simulated_windows", "stored_windows", "train", "virtual_entry"]
@@ -135,6 +135,11 @@ def train(
         # Fewer inputs may share more windows, a faster clock, or their slow parts.
         lessons = _lessons(windows, target, kept)
         choice = replace(choice, regression=regress(*_joined(lessons, kept)))
+    if choice.regression.r < LEAST_R:
+        raise ShmflowError(
+            f"R is only {choice.regression.r:.2f}, so {', '.join(kept)} cannot stand in for "
+            f"{target}. Offer sensors that see the modes which move it."
+        )
     withheld = regress(*_joined(lessons[::2], kept)).misfit(*_joined(lessons[1::2], kept))
     return Training(choice, len(lessons), withheld, _usual_participation(lessons, kept))
 
