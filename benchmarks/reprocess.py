@@ -18,7 +18,7 @@ from shmflow.store import open_store
 
 _START = parse_time("2025-09-20T00:00:00Z")
 _HOUR = 3600 * SECOND
-_SHORT, _LONG, _ROUNDS = 6, 72, 2
+_SHORT, _LONG = 6, 72
 
 
 def run() -> Figures:
@@ -27,8 +27,11 @@ def run() -> Figures:
         # In a process of its own, since a child's peak memory starts from its parent's.
         subprocess.run([sys.executable, "-m", __name__, name], check=True)
         _, short_memory = _reprocess(folder, _SHORT, 1)
-        rounds = [[_reprocess(folder, _LONG, count) for count in (1, 2)] for _ in range(_ROUNDS)]
-    (one, long_memory), (two, _) = (min(runs) for runs in zip(*rounds, strict=True))
+        # Two workers before and after, so that a drift in the machine's speed favours neither.
+        (before, _), (one, long_memory), (after, _) = (
+            _reprocess(folder, _LONG, workers) for workers in (2, 1, 2)
+        )
+    two = (before + after) / 2
     return {
         "reprocess_72h_one_worker_seconds": one,
         "reprocess_72h_two_workers_seconds": two,

@@ -21,7 +21,7 @@ from shmflow.signals import Block
 from shmflow.store import Store, open_store
 from shmflow.tables import WINDOW_TABLES, WindowResult
 
-_HOUR, _DAY, _ROUNDS = 6, 150, 7
+_HOUR, _HISTORY, _ROUNDS = 6, 72, 5
 
 
 @dataclass
@@ -63,7 +63,7 @@ def run() -> Figures:
         os.environ["SHMFLOW_HOME"] = str(folder / "home")
         cases = [
             _case(stack, folder / f"case-{number}", *size)
-            for number, size in enumerate([(100, _DAY), (100, 10 * _DAY), (1000, 0)])
+            for number, size in enumerate([(100, _HISTORY), (100, 10 * _HISTORY), (1000, 0)])
         ]
         wawi = stack.enter_context(running_wawi())
         # They take turns, so that a busy spell on the machine slows all.

@@ -106,4 +106,5 @@ def _noise_density(lines: Lines, band: Band) -> float:
     above = lines.variance[lines.frequency > _NOISE_BAND[0] * band[1]]
     if len(above) < _FEWEST_NOISE_LINES:
         return 0.0
-    return float(np.median(above) / _MEDIAN_OF_A_SQUARE * 2 * lines.duration)
+    median = np.partition(above, len(above) // 2)[len(above) // 2]
+    return float(median / _MEDIAN_OF_A_SQUARE * 2 * lines.duration)

@@ -64,10 +64,12 @@ def resample(trace: Trace, times: FloatArray, highest: float, shortest: float = 
         duration = length / trace.rate
         # Eight points a cycle let the spline follow the fastest line to 0.1 %.
         count = fft.next_fast_len(max(4 * len(kept), 4), real=True)
-        smooth = fft.idct(kept, n=count, norm="ortho") * np.sqrt(count / length)
+        # This divisor turns the samples into the coefficients of the spline through them.
+        spline = kept * 3 / (2 + np.cos(np.arange(len(kept)) * (np.pi / count)))
+        smooth = fft.idct(spline, n=count, norm="ortho") * np.sqrt(count / length)
         inside = np.abs(times - first - duration / 2) <= duration / 2 + 0.75 / trace.rate
         places = (times[inside] - first) * (count / duration) - 0.5
-        result[inside] = map_coordinates(smooth, [places], order=3, mode="reflect")
+        result[inside] = map_coordinates(smooth, [places], order=3, mode="reflect", prefilter=False)
     return result
 
 
