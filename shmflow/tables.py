@@ -122,6 +122,19 @@ _VIRTUAL = _window_table(
     _typed("text", "evidence quantity"),
     _typed("number", "availability departure uncertainty"),
 )
+_FATIGUE = _window_table(
+    "fatigue",
+    "detail",
+    _typed("text", "sensor"),
+    _typed(
+        "number",
+        """damage closed_damage largest_range counted band_damage band_counted predicted_damage
+        noise cut_off knee first_reach last_reach""",
+    ),
+    _typed("text", "problem curve basis"),
+)
+_CYCLES = _window_table("cycles", "detail", _typed("curve", "range count"))
+_RESIDUALS = _window_table("residuals", "detail", _typed("curve", "stress"))
 _SPECTRA = _window_table("spectra", "sensor quantity", _typed("curve", "frequency density"))
 _PROFILES = _window_table("profiles", "sensor", _typed("curve", "along rms"))
 _HILBERT = _window_table("hilbert", "mode", _typed("curve", "time frequency amplitude"))
@@ -142,6 +155,8 @@ EVENTS = Table(
     | _typed("number", "peak_speed peak_gust direction limit_use windows assessed flagged alerts")
     | _typed("text", "report stamp")
     | _typed("number", "baseline")
+    | _typed("text", "fatigue_detail")
+    | _typed("number", "fatigue_damage fatigue_uncounted")
     | _typed("text", "fingerprint"),
 )
 """A row for each revision of each wind event."""
@@ -158,6 +173,9 @@ WINDOW_TABLES: Mapping[str, Table] = {
         _HILBERT,
         _PROFILES,
         _VIRTUAL,
+        _FATIGUE,
+        _CYCLES,
+        _RESIDUALS,
     )
 }
 TABLES: Mapping[str, Table] = {**WINDOW_TABLES, ALERTS.name: ALERTS, EVENTS.name: EVENTS}

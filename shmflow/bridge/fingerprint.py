@@ -17,6 +17,7 @@ _RESULT_KEYS = {
     "bearing",
     "air_density",
     "band",
+    "fatigue",
     "wind",
     "sensors",
     "virtual_sensors",

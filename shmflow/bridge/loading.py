@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from shmflow.bridge.document import Document, read_document, suggestion
+from shmflow.bridge.fatigue_schema import build_details
 from shmflow.bridge.fingerprint import fingerprint, signatures
 from shmflow.bridge.modal_tables import read_modal_model
 from shmflow.bridge.model import Bridge
@@ -75,6 +76,7 @@ def load_bridge(path: str | Path) -> Bridge:
     _check_limits(document, bridge)
     _check_profile(document, bridge)
     _check_streams(document, spec.streams, bridge.channels)
+    bridge = replace(bridge, fatigue=build_details(document, spec.fatigue, bridge))
     return replace(bridge, streams=_complete_streams(document, spec.streams, bridge.channels))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from shmflow.arrays import FloatArray
+from shmflow.bridge.fatigue_schema import Detail
 from shmflow.bridge.fingerprint import Signatures
 from shmflow.bridge.mounts import SensorLine, sensor_lines
 from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
@@ -46,6 +47,7 @@ class Bridge:
     streams: Sequence[Stream] = ()
     """Where other software writes channels in InfluxDB. Each names all of its channels."""
     virtual_sensors: Mapping[str, VirtualSensor] = field(default_factory=dict)
+    fatigue: Mapping[str, Detail] = field(default_factory=dict)
 
     @property
     def structure(self) -> ModalModel:

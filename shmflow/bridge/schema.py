@@ -8,6 +8,7 @@ from pydantic import (
     model_validator,
 )
 
+from shmflow.bridge.fatigue_schema import DetailSpec
 from shmflow.bridge.member_schema import MemberSpec
 from shmflow.bridge.sensor_schema import AnySensor
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
@@ -109,6 +110,7 @@ class BridgeSpec(Spec):
     wind: WindSpec = WindSpec()
     sensors: dict[Name, AnySensor] = Field({})
     virtual_sensors: dict[Name, AnyVirtualSensor] = Field({})
+    fatigue: dict[Name, DetailSpec] = Field({})
     limits: tuple[Limit, ...] = ()
     analysis: Analysis = Analysis()
     alerts: AlertRules = AlertRules()

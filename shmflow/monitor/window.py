@@ -9,6 +9,7 @@ from shmflow.bridge import Bridge
 from shmflow.clock import WINDOW
 from shmflow.monitor.causes import Diagnosis
 from shmflow.monitor.comparison import compare
+from shmflow.monitor.fatigue import fatigue_tables
 from shmflow.monitor.limits import limit_rows
 from shmflow.monitor.modes import ModeState, hilbert_rows, mode_rows, mode_states
 from shmflow.monitor.observation import WindowObservation
@@ -57,6 +58,7 @@ def assess_window(
         "hilbert": hilbert_rows(bridge, window),
         "virtual": virtual_rows(bridge, window.virtual, window.prediction),
         "profiles": profile_rows(bridge, window.prediction),
+        **fatigue_tables(bridge, window),
     }
 
 

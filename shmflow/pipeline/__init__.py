@@ -3,6 +3,7 @@
 from shmflow.pipeline.analysis import analyse_pending, pending_windows
 from shmflow.pipeline.backfill import Site, over_processes
 from shmflow.pipeline.baselines import calibrate, choose_baseline, chosen_baseline, stored_baselines
+from shmflow.pipeline.fatigue import fatigue_totals
 from shmflow.pipeline.ingest import FileReport, IngestSummary, ingest
 from shmflow.pipeline.live import monitor_step, watch_step
 from shmflow.pipeline.outbox import deliver
@@ -20,6 +21,7 @@ __all__ = [
     "choose_baseline",
     "chosen_baseline",
     "deliver",
+    "fatigue_totals",
     "ingest",
     "monitor_step",
     "over_processes",

@@ -15,6 +15,7 @@ from shmflow.monitor.identification import WINDOWS_PER_IDENTIFICATION
 from shmflow.monitor.recollection import Recollection, recollect
 from shmflow.monitor.window import METHOD
 from shmflow.pipeline.baselines import chosen_baseline
+from shmflow.pipeline.fatigue import rewriting
 from shmflow.pipeline.recall import Recall
 from shmflow.pipeline.status import record_status
 from shmflow.pipeline.unalerted import expect_results
@@ -75,10 +76,11 @@ def analyse_pending(
         else analyse(store, bridge, baseline, owed)
     )
     try:
-        for count in counts:
-            done += count
-            if progress:
-                progress(done, len(owed))
+        with rewriting(store, bridge, [one.start for one in owed]):
+            for count in counts:
+                done += count
+                if progress:
+                    progress(done, len(owed))
     except AnalysisError:
         update_alerts()
         raise

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from shmflow.bridge import Bridge
 from shmflow.clock import SECOND, window_start
 from shmflow.monitor.events import WindEvent, find_events, summarise_event
+from shmflow.monitor.fatigue_totals import worst_detail
 from shmflow.monitor.window import METHOD
 from shmflow.pipeline.alerting import alert_rows
 from shmflow.pipeline.analysis import Progress, Spread, analyse_pending
 from shmflow.pipeline.baselines import chosen_baseline
+from shmflow.pipeline.fatigue import fatigue_totals, keep_checkpoints
 from shmflow.pipeline.live import SETTLING
 from shmflow.pipeline.locks import lock
 from shmflow.store import Store
@@ -46,10 +48,11 @@ class Reprocessing:
         for event in self.events(now):
             self._note_revision(event)
         analysed = store.analysed_windows(bridge.name)
-        recent = window_start(
-            min(max(analysed, default=now), now) - int(bridge.service.sweep_days * 86_400 * SECOND)
-        )
-        self._analyse(recent if analysed else None, closed)
+        newest = min(max(analysed, default=now), now)
+        recent = window_start(newest - int(bridge.service.sweep_days * 86_400 * SECOND))
+        done = self._analyse(recent if analysed else None, closed)
+        if analysed:
+            keep_checkpoints(store, bridge, max([newest, *done]), verify=True)
         return self.events(now)
 
     def events(self, now: int) -> list[WindEvent]:
@@ -112,8 +115,11 @@ class Reprocessing:
         tables = {table: self.store.read_table(name, table, *period) for table in _TABLES}
         baseline = self.store.read_table(name, "modes", *period)["baseline"].max()
         revision = {"fingerprint": models.pop(), "baseline": baseline if baseline > 0 else 0}
+        # Damage is always scored on the present bridge file, which is not an earlier model's.
+        present = revision["fingerprint"] == self.bridge.fingerprint
         return {
             **summarise_event(event, tables),
+            **worst_detail(fatigue_totals(self.store, self.bridge, *period) if present else {}),
             **revision,
             "current": True,
             "stamp": self._stamp(event),

@@ -1,6 +1,6 @@
 """The results of one period, read once for every view of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -8,6 +8,8 @@ import pandas as pd
 
 from shmflow.bridge import Bridge
 from shmflow.clock import WINDOW
+from shmflow.monitor.fatigue_ledger import DOCUMENT_KIND, Ledger, read_checkpoints
+from shmflow.monitor.fatigue_totals import Total
 from shmflow.store import Store
 
 STEP = pd.Timedelta(WINDOW, "ns")
@@ -34,6 +36,9 @@ class Results:
     events: pd.DataFrame | None = None
     event: str = ""
     """The name of the event that the period is, if it is one."""
+    fatigue_totals: Callable[[], Mapping[str, Total]] = dict
+    fatigue_to_date: Callable[[], Mapping[str, Total]] = dict
+    """These two work out each detail's total when called: of the period, and of the whole store."""
 
     @cached_property
     def spectra(self) -> pd.DataFrame:
@@ -46,6 +51,14 @@ class Results:
     @cached_property
     def profiles(self) -> pd.DataFrame:
         return self._curves("profiles")
+
+    @cached_property
+    def virtual(self) -> pd.DataFrame:
+        return self._curves("virtual")
+
+    @cached_property
+    def fatigue(self) -> pd.DataFrame:
+        return self._curves("fatigue")
 
     def _curves(self, name: str) -> pd.DataFrame:
         # Windows may have been added, or made again with another model, since the rest was read.
@@ -96,6 +109,17 @@ def load_results(
     read = partial(store.read_table, bridge.name, start=start, end=end)
     tables = {name: read(name) for name in names}
     unanalysed = tuple(window for window in sampled if window not in analysed)
+    ledger = Ledger(bridge, store.read_table, store.analysed_windows)
     return Results(
-        bridge, **tables, read_curves=read, start=start, end=end, unanalysed=unanalysed, event=event
+        bridge,
+        **tables,
+        read_curves=read,
+        start=start,
+        end=end,
+        unanalysed=unanalysed,
+        event=event,
+        fatigue_totals=partial(ledger.totals, start, end),
+        fatigue_to_date=lambda: ledger.to_date(
+            read_checkpoints(bridge, store.read_documents(bridge.name, DOCUMENT_KIND))
+        ),
     )

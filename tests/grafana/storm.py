@@ -11,16 +11,17 @@ from shmflow.pipeline import watch_step
 from shmflow.pipeline.alerting import alert_rows
 from shmflow.store import open_store
 from shmflow.store.influx.syntax import encode_name
-from shmflow.tables import WindowResult
+from shmflow.tables import TABLES, WindowResult
 from tests.grafana.client import BOARDS, Client, panels
 from tests.support import START, shmflow
 
 BRIDGE = '1915 <b>span</b> (a/b)\' OR 1=1; -- "50%" \\ .*'
 SENSOR = "3 <img src=x onerror=alert(1)>|.*/, a=b'"
+DETAIL, VIRTUAL = f"{SENSOR} weld", f"{SENSOR} force"
 EVENT = "<script>alert(1)</script> Ragasa"
 END = START + 36 * WINDOW
 NOW = END + 30 * SECOND
-_WINDOW_TABLES = ("wind", "response", "modes", "quality", "limits")
+_WINDOW_TABLES = ("wind", "response", "modes", "quality", "limits", "fatigue", "virtual")
 OVERVIEW = panels(BOARDS["overview"])
 
 
@@ -54,6 +55,15 @@ def write_bridge(source, folder):
         {"sensor": "acc1_y", "statistic": "rms", "alarm": 1},
         {"sensor": "wind", "statistic": "gust", "warning": 70},
     ]
+    content["virtual_sensors"] = {
+        VIRTUAL: {"kind": "regression", "quantity": "force", "terms": {"gps_y": 2e6, "gps_z": 1e6}},
+        "blind": {"kind": "modal", "quantity": "stress", "per_mode": {"V1": 1e7}}
+        | {"inputs": ["acc1_y"]},
+    }
+    content["fatigue"] = {
+        DETAIL: {"sensor": "strain_a", "category": 36, "concentration": 2},
+        "blind": {"category": 71},
+    }
     (folder / "bridge.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
     return folder / "bridge.yaml"
 
@@ -79,7 +89,7 @@ def rewrite(store):
     start = START + 6 * WINDOW
     ghosts = window_rows(store, START + 2 * WINDOW)
     for name, rows in ghosts.items():
-        rows.append(rows[0] | {"mode" if name == "modes" else "sensor": "ghost"})
+        rows.append(rows[0] | {TABLES[name].key[0]: "ghost"})
     store.write_window(BRIDGE, WindowResult(START + 2 * WINDOW, "old", "", ghosts))
     store.write_window(BRIDGE, WindowResult(START + 2 * WINDOW, "new", "", {}))
     tables = {

@@ -20,7 +20,7 @@ def test_the_committed_files_are_current(tmp_path, monkeypatch):
     makefile = (ROOT / "Makefile").read_text().replace("\\\n", "")
     monkeypatch.chdir(tmp_path)
     assert shmflow(*shlex.split(re.search(r"/shmflow (grafana .*)", makefile)[1])).status == 0
-    for folder, count in (("dashboards", 6), ("deploy/grafana", 3)):
+    for folder, count in (("dashboards", 7), ("deploy/grafana", 3)):
         assert len(texts(tmp_path / folder)) == count
         assert texts(ROOT / folder) == texts(tmp_path / folder), "run `make dashboards`"
 
@@ -43,7 +43,8 @@ UNITS = {
     r"\w*frequency\w*": "suffix: Hz",
     r"\w+_age": "s",
     "checked": "dateTimeAsIso",
-    r"low|high|\w+_rms": "sci",
+    r"low|high|\w*rms|peak|mean|\w*damage": "sci",
+    "largest_range|knee|cut_off": "pressurepa",
     "level|reason|verdict|cause|flags": "none string",
 }
 

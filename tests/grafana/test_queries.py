@@ -13,7 +13,7 @@ from shmflow.store.influx.display import BLANK
 from shmflow.store.influx.syntax import encode_name
 from shmflow.store.status import Level
 from tests.grafana.client import BOARDS, MILLISECOND, panels
-from tests.grafana.storm import BRIDGE, END, NOW, OVERVIEW, SENSOR, load_storm
+from tests.grafana.storm import BRIDGE, DETAIL, END, NOW, OVERVIEW, SENSOR, VIRTUAL, load_storm
 from tests.support import START
 
 STEP = 3 * WINDOW
@@ -33,14 +33,13 @@ CHOICES = {
     "response": ("sensor", "response"),
     "modes": ("mode", "modes"),
     "sensors": ("sensor", "quality"),
+    "stress": ("sensor", "virtual"),
 }
 
 
 def choosing_all(storm, board):
-    if board not in CHOICES:
-        return storm.client
-    name = CHOICES[board][0]
-    return storm.client.choosing(**{name: storm.client.options(variable(board, name))})
+    variables = BOARDS[board]["templating"]["list"][1:]
+    return storm.client.choosing(**{one["name"]: storm.client.options(one) for one in variables})
 
 
 @pytest.mark.parametrize("board", BOARDS)
@@ -49,6 +48,8 @@ def test_variables_list_what_has_results(storm, board):
     if board in CHOICES:
         key, table = CHOICES[board]
         expected[key] = storm.names(table, key)
+    if board == "stress":
+        expected["detail"] = storm.names("fatigue", "detail")
     variables = BOARDS[board]["templating"]["list"]
     assert {one["name"]: storm.client.options(one) for one in variables} == expected
 
@@ -77,6 +78,8 @@ CURVES = {
         "identified": "damping",
         "model": "model_damping",
     },
+    ("stress", "RMS of $sensor"): {"rms": "rms", "predicted": "predicted_rms"},
+    ("stress", "Peak and mean of $sensor"): {"peak": "peak", "mean": "mean"},
 }
 
 
@@ -103,6 +106,39 @@ def test_curves_are_the_stores_columns(storm, board, title):
         assert storm.client.choosing(**{key: name}).shown(panel) == expected
         drawn |= set(expected)
     assert drawn >= set(CURVES[board, title])
+
+
+def expected_fatigue(storm, detail):
+    def column(name, **chosen):
+        return storm.column("fatigue", name, detail=detail, **chosen)
+
+    damage, predicted = column("damage"), column("predicted_damage", band_counted=600)
+    running = dict(zip(damage, itertools.accumulate(damage.values()), strict=True))
+    return {
+        "Largest stress range of $detail": {
+            "largest range": column("largest_range"),
+            "fatigue limit": column("knee"),
+            "cut-off": column("cut_off"),
+        },
+        "Damage of $detail, window by window": {
+            "window alone": damage,
+            "running sum, not the total": pytest.approx(running, rel=1e-12, abs=0),
+        },
+        "Damage of $detail within the band": {
+            "counted": {time: column("band_damage")[time] for time in predicted},
+            "predicted": predicted,
+        },
+    }
+
+
+def test_fatigue_curves_are_the_stores_columns(storm):
+    for title, expected in expected_fatigue(storm, DETAIL).items():
+        panel = panels(BOARDS["stress"])[title]
+        assert panel["repeated"] == "detail"
+        shown = storm.client.choosing(detail=DETAIL).shown(panel)
+        assert shown == expected
+        assert all(max(values.values()) > 0 for values in shown.values())
+        assert storm.client.choosing(detail="blind").shown(panel) == {}
 
 
 def disagrees(row):
@@ -159,6 +195,22 @@ LISTS = {
         bool,
     ),
     ("events", "Alerts"): ("alerts", _ALERT | {"End": "end"}, bool),
+    ("stress", "Fatigue in each wind event"): (
+        "events",
+        {"Event": "name", "End": "end", "Detail": "fatigue_detail", "Damage": "fatigue_damage"}
+        | {"Not counted": "fatigue_uncounted"},
+        lambda row: row["current"],
+    ),
+    ("stress", "Windows not counted, or doubtful"): (
+        "fatigue",
+        _capitalised("detail problem"),
+        lambda row: row["problem"],
+    ),
+    ("stress", "Virtual sensors that did not apply"): (
+        "virtual",
+        _capitalised("sensor evidence"),
+        lambda row: not row["applies"],
+    ),
     ("sensors", "Records that could not be used"): (
         "quality",
         _capitalised("sensor flags problem"),
@@ -276,6 +328,7 @@ def test_steps_of_time_show_their_highest_value(storm):
 def test_no_panel_is_left_unchecked(storm):
     present = [("overview", title) for title in [*expected_status(storm), "Use of each limit"]]
     checked = {*CURVES, *TIMELINES, *LISTS, *expected_steps(storm), *present}
+    checked |= {("stress", title) for title in expected_fatigue(storm, DETAIL)}
     assert checked == {(name, title) for name, board in BOARDS.items() for title in panels(board)}
 
 
@@ -330,7 +383,8 @@ def test_every_name_that_a_panel_uses_is_one_of_its_series(storm, board):
     for title, panel in panels(BOARDS[board]).items():
         client = choosing_all(storm, board)
         if key := panel["repeated"]:
-            client = client.choosing(**{key: {"wind": "wind", "modes": "T1"}.get(board, SENSOR)})
+            one = {"wind": "wind", "modes": "T1", "stress": VIRTUAL}.get(board, SENSOR)
+            client = client.choosing(**{key: DETAIL if key == "detail" else one})
         names = {*client.shown(panel), "Time", overrides(panel, "Time").get("displayName")}
         assert set(names_used(panel)) <= names, title
         for step in panel.get("transformations", []):

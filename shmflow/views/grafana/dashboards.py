@@ -1,4 +1,4 @@
-"""The six dashboards, as Grafana's JSON."""
+"""The dashboards, as Grafana's JSON."""
 
 import json
 from typing import Any
@@ -12,6 +12,7 @@ from shmflow.views.grafana.overview import overview
 from shmflow.views.grafana.queries import DATA_SOURCE
 from shmflow.views.grafana.response import response
 from shmflow.views.grafana.sensors import sensors
+from shmflow.views.grafana.stress import stress
 from shmflow.views.grafana.wind import wind
 
 FOLDER = "shmflow"
@@ -22,7 +23,7 @@ _PLUGIN_VERSION = "13.2.3"
 
 def build_dashboards(data_source: str = DATA_SOURCE) -> dict[str, dict[str, Any]]:
     """By name. ``data_source`` is the uid of an InfluxQL data source in Grafana."""
-    boards = (overview, wind, response, modes, events, sensors)
+    boards = (overview, wind, response, modes, stress, events, sensors)
     return {board.__name__: _finished(board(), data_source) for board in boards}
 
 

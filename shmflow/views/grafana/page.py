@@ -17,6 +17,7 @@ TITLES = {
     "wind": "Wind",
     "response": "Measured against predicted",
     "modes": "Modes",
+    "stress": "Stress and fatigue",
     "events": "Events",
     "sensors": "Sensors and service",
 }

@@ -18,6 +18,7 @@ from shmflow.views.report.sections import (
     response,
     span,
     spectra,
+    stress,
     verdicts,
     wind,
 )
@@ -42,6 +43,7 @@ SECTIONS: Mapping[str, Section] = {
     "modes": modes,
     "hilbert": hilbert,
     "limits": limits,
+    "stress": stress,
     "quality": quality,
     "events": events,
     "model": model,
