@@ -52,7 +52,9 @@ def regress(
             misfit = choice.regression.misfit(other.target, other.columns)
     except RegressionError as error:
         raise ShmflowError(f"{path}: {error}") from None
-    answer = _describe(choice, target, level) | ({"test": asdict(misfit)} if misfit else {})
+    answer = _describe(choice, target, level)
+    if misfit:
+        answer["test"] = asdict(misfit)
     if table.incomplete:
         answer["warnings"].append(
             f"left out {counted(table.incomplete, 'row')} with an empty cell."
@@ -192,7 +194,7 @@ def _say_regression(answer: dict[str, Any]) -> None:
     header = ["term", "coefficient", "t", "corrected t", "corrected p", "inflation"]
     say_table(header, list(zip(*columns, strict=True)))
     if search := answer["search"]:
-        rows = [[len(one["names"]), f"{one['r']:.6f}", " ".join(one["names"])] for one in search]
+        rows = [(len(one["names"]), f"{one['r']:.6f}", " ".join(one["names"])) for one in search]
         say_table(["terms", "R", "the best found"], rows)
     if answer["dropped"]:
         say(f"\nDropped: {', '.join(answer['dropped'])}")

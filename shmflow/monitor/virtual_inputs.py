@@ -90,7 +90,7 @@ class Inputs:
         sensors, lowest = [self.bridge.motion_sensors[name] for name in names], self.bridge.band[0]
         slow = np.array([self.motions[one.name].slow - (one.zero or 0.0) for one in sensors])
         shortest = min(_FEWEST_CYCLES / lowest, WINDOW_SECONDS / 2) * self.slow_rate
-        for run in runs(np.isfinite(slow).all(axis=0)):
+        for run in runs(np.isfinite(slow.sum(axis=0))):
             if (count := run.stop - run.start) < shortest:
                 continue
             frequency = np.arange(count) * self.slow_rate / (2 * count)
