@@ -1,4 +1,4 @@
-"""What a bridge file may say of a member's aerodynamics."""
+"""What a bridge file may say of a member: its aerodynamics, and its mass."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -118,3 +118,5 @@ class MemberSpec(Spec):
     ] = "quasi-steady"
     admittance: Annotated[dict[Name, AdmittanceSpec], BeforeValidator(_one_for_all)] = Field({})
     width_axis: tuple[Number, Number, Number] | None = None
+    mass_per_length: Positive | None = None
+    inertia_per_length: Positive | None = None

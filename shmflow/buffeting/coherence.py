@@ -95,23 +95,55 @@ class CoherenceIntegral:
             total = total + along_member(load, member.lengths, np.outer(seconds, frequency))
         return total
 
+    def felt(
+        self, loads: Sequence[Loads], separations: Separations, frequency: FloatArray
+    ) -> list[Loads]:
+        """The inner integral alone, weighted for each element's two ends.
+
+        Any other load's end values times the conjugate of this, summed, give the double integral.
+        """
+        in_cells, within = self._in_cells(loads), _within_cells(separations, frequency)
+        from_afar = np.zeros_like(in_cells)
+        for index, (one, cells) in enumerate(zip(frequency, in_cells, strict=True)):
+            for own in self._cells:
+                coherence = _remaining_coherence(separations, one, within[index], own)
+                from_afar[index, own] += coherence @ cells[: own.stop]
+                from_afar[index, : own.stop] += coherence.T @ cells[own]
+        result = []
+        for index, (member, load) in enumerate(zip(self._members, loads, strict=True)):
+            decay = np.outer(separations.elements[index], frequency)
+            behind = _felt_from_behind(load, member.lengths, decay)
+            ahead = _felt_from_behind(load[::-1, ::-1], member.lengths[::-1], decay[::-1])
+            cells = from_afar[:, self._cells[index]].swapaxes(0, 1)
+            spread = self._gather[index].T @ cells.reshape(len(cells), -1)
+            result.append(behind + ahead[::-1, ::-1] + spread.reshape(load.shape))
+        return result
+
+    def _in_cells(self, loads: Sequence[Loads]) -> NDArray[Any]:
+        """Frequencies × cells × modes."""
+        pairs = zip(self._gather, loads, strict=True)
+        in_cells = np.vstack([gather @ load.reshape(2 * len(load), -1) for gather, load in pairs])
+        return in_cells.reshape(len(in_cells), *loads[0].shape[2:]).swapaxes(0, 1)
+
     def _remainder(
         self, loads: Sequence[Loads], separations: Separations, frequency: FloatArray
     ) -> Any:
         direct, path = separations.direct, separations.path
         if len(loads) == 1 and np.all(np.abs(path - direct) <= _STRAIGHT_ENOUGH * path):
             return 0.0
-        pairs = zip(self._gather, loads, strict=True)
-        in_cells = np.vstack([gather @ load.reshape(2 * len(load), -1) for gather, load in pairs])
-        in_cells = in_cells.reshape(len(direct), len(frequency), -1).swapaxes(0, 1)
-        moments = _decay_moments(np.outer(frequency, separations.cells))
-        within = np.sqrt(2 * (moments[0] - moments[1]))
+        in_cells, within = self._in_cells(loads), _within_cells(separations, frequency)
         half = np.zeros((len(frequency), in_cells.shape[2], in_cells.shape[2]), in_cells.dtype)
         for index, (one, cells) in enumerate(zip(frequency, in_cells, strict=True)):
             for own in self._cells:
                 coherence = _remaining_coherence(separations, one, within[index], own)
                 half[index] += cells[own].T @ (coherence @ cells[: own.stop].conj())
         return half + half.mT.conj()
+
+
+def _within_cells(separations: Separations, frequency: FloatArray) -> FloatArray:
+    """The root of each cell's mean coherence with itself: frequencies × cells."""
+    moments = _decay_moments(np.outer(frequency, separations.cells))
+    return np.sqrt(2 * (moments[0] - moments[1]))
 
 
 def _remaining_coherence(
@@ -135,6 +167,15 @@ def along_member(loads: Loads, lengths: FloatArray, decay: FloatArray) -> NDArra
 
     Coherence falls by exp(-decay) over an element; ``decay`` is elements × frequencies.
     """
+    felt = _felt_from_behind(loads, lengths, decay)
+    by_frequency = (-1, *loads.shape[2:])
+    left = loads.reshape(by_frequency).transpose(1, 2, 0)
+    half = left @ felt.reshape(by_frequency).swapaxes(0, 1).conj()
+    return half + half.mT.conj()
+
+
+def _felt_from_behind(loads: Loads, lengths: FloatArray, decay: FloatArray) -> Loads:
+    """Half of the inner integral: each point against all that lies behind it."""
     zeroth, first, _, third = _decay_moments(decay)
     length = lengths[:, None]
     near, far = (length * (zeroth - first))[..., None], (length * first)[..., None]
@@ -142,14 +183,10 @@ def along_member(loads: Loads, lengths: FloatArray, decay: FloatArray) -> NDArra
     other_end = (length**2 * (zeroth - third) / 6)[..., None]
     start, end = loads[:, 0], loads[:, 1]
     behind = _carried(far * start + near * end, np.exp(-decay)[..., None])
-    # Half of the integral: each point against all that lies behind it.
     felt = np.empty_like(loads)
     felt[:, 0] = near * behind + same_end * start + other_end * end
     felt[:, 1] = far * behind + other_end * start + same_end * end
-    by_frequency = (-1, *loads.shape[2:])
-    left = loads.reshape(by_frequency).transpose(1, 2, 0)
-    half = left @ felt.reshape(by_frequency).swapaxes(0, 1).conj()
-    return half + half.mT.conj()
+    return felt
 
 
 def _carried(leaving: NDArray[Any], surviving: FloatArray) -> NDArray[Any]:

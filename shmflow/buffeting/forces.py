@@ -50,6 +50,27 @@ class BuffetingForces:
         weights = _interpolation_weights(knots, frequency)
         return (np.tensordot(weights[batch], roots, axes=1) for batch in batches)
 
+    def with_response(self, response: "BuffetingForces", frequency: FloatArray) -> list[FloatArray]:
+        """Co-spectra of each element's share of these forces with the one force of ``response``.
+
+        That has the same members and wind, and an influence line for its only shape. For each
+        member: elements × 2 ends × frequencies × modes.
+        """
+        own = [self._loads(component, frequency) for component in range(3)]
+        other = [response._loads(component, frequency) for component in range(3)]
+        terms = list(zip(own, other, self._separations, strict=True))
+        own_shared = self._shared_with_w(own[0], frequency)
+        other_shared = self._shared_with_w(other[0], frequency)
+        if own_shared and other_shared:
+            midway = self._separations[0].midway_to(self._separations[2])
+            terms += [(own_shared, other[2], midway), (own[2], other_shared, midway)]
+        totals: list[FloatArray] = [np.zeros(load.shape) for load in own[0]]
+        for first, second, separations in terms:
+            felt = self._integral.felt(second, separations, frequency)
+            for total, load, weight in zip(totals, first, felt, strict=True):
+                total += (load * weight.conj()).real
+        return totals
+
     def _spectra(self, frequency: FloatArray) -> NDArray[Any]:
         loads = [self._loads(component, frequency) for component in range(3)]
         total = self._uw_spectra(loads[0], loads[2], frequency)
@@ -59,17 +80,24 @@ class BuffetingForces:
 
     def _uw_spectra(self, of_u: list[Loads], of_w: list[Loads], frequency: FloatArray) -> Any:
         """The cross terms, from the identity a bᴴ + b aᴴ = ((a+b)(a+b)ᴴ - (a-b)(a-b)ᴴ)/2."""
-        sums, differences = [], []
-        for strips, u_load, w_load in zip(self._members, of_u, of_w, strict=True):
-            coherence = self._wind.uw_coherence(frequency, strips.member.centres)
-            if coherence is None:
-                return 0.0
-            shared = u_load * coherence.T[:, None, :, None]
-            sums.append(shared + w_load)
-            differences.append(shared - w_load)
+        shared = self._shared_with_w(of_u, frequency)
+        if not shared:
+            return 0.0
+        sums = [u_load + w_load for u_load, w_load in zip(shared, of_w, strict=True)]
+        differences = [u_load - w_load for u_load, w_load in zip(shared, of_w, strict=True)]
         separations = self._separations[0].midway_to(self._separations[2])
         plus = self._integral(sums, separations, frequency)
         return (plus - self._integral(differences, separations, frequency)) / 2
+
+    def _shared_with_w(self, of_u: list[Loads], frequency: FloatArray) -> list[Loads]:
+        """The loads of u times its coherence with w. Empty if the wind has no cross-spectrum."""
+        shared = []
+        for strips, load in zip(self._members, of_u, strict=True):
+            coherence = self._wind.uw_coherence(frequency, strips.member.centres)
+            if coherence is None:
+                return []
+            shared.append(load * coherence.T[:, None, :, None])
+        return shared
 
     def _loads(self, component: int, frequency: FloatArray) -> list[Loads]:
         """For each member, the loads of gusts whose amplitude is the root of the spectrum."""

@@ -14,9 +14,11 @@ from shmflow import __version__
 from shmflow.cli import (
     calibration,
     demo,
+    fatigue,
     flutter,
     grafana,
     inspection,
+    loads,
     model,
     outlook,
     prediction,
@@ -40,6 +42,7 @@ _COMMANDS = {
         calibration.calibrate,
         results.report,
         results.export,
+        fatigue.fatigue,
         outlook.outlook,
     ),
     "Run the service": (
@@ -49,7 +52,7 @@ _COMMANDS = {
         service.replay,
         grafana.grafana,
     ),
-    "Where there is no gauge": (regression.regress, regression.train),
+    "Where there is no gauge": (regression.regress, regression.train, loads.loads),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 
