@@ -12,6 +12,7 @@ from shmflow.bridge.schema import AlertRules, Analysis, Limit, WindSpec
 from shmflow.bridge.sensors import Anemometer, MotionSensor, Sensor, Thermometer, deck_members
 from shmflow.bridge.service_schema import EventSettings, ServiceSettings
 from shmflow.bridge.stream_schema import Stream
+from shmflow.bridge.units import to_si
 from shmflow.bridge.virtual import VirtualSensor
 from shmflow.buffeting import (
     AeroelasticModel,
@@ -97,11 +98,12 @@ class Bridge:
 
     @cached_property
     def channel_units(self) -> Mapping[str, tuple[str, str]]:
-        """The quantity and the logger's unit of each column, apart from angles and codes."""
+        """The quantity and the logger's unit of each column, apart from angles, codes and counts."""
         units: dict[str, tuple[str, str]] = {}
         for sensor in self.sensors.values():
             turned = sensor.projection if isinstance(sensor, MotionSensor) else None
-            if not (turned and turned.in_degrees):
+            in_counts = sensor.channels and sensor.factor != to_si(sensor.quantity, sensor.unit)
+            if not (in_counts or (turned and turned.in_degrees)):
                 names = sensor.channels[:1] if sensor.kind == "propeller" else sensor.channels
                 units |= dict.fromkeys(names, (sensor.quantity, sensor.unit))
         return units

@@ -77,6 +77,7 @@ class PointSpec(MotionSpec):
 class AccelerometerSpec(PointSpec):
     quantity = "acceleration"
     kind: Literal["accelerometer"]
+    gain: Positive = 1.0
 
 
 class Fix(Spec):
@@ -117,6 +118,7 @@ class CompensationSpec(Spec):
 class StrainSpec(MotionSpec):
     quantity = "strain"
     kind: Literal["strain"]
+    gain: Positive = 1.0
     zero: Number = 0.0
     per_mode: Annotated[dict[Name, Number], Field(min_length=1)]
     compensation: CompensationSpec | None = None

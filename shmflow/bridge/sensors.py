@@ -37,7 +37,7 @@ class Sensor:
     unit: str
     """The logger's, as the bridge file spells it."""
     factor: float
-    """Takes the logger's unit to SI."""
+    """Takes a logged number to SI."""
     position: Point | None
     """In bridge axes. A strain gauge need not have one."""
     rate: float | None
@@ -154,7 +154,7 @@ def build_motion_sensor(
         quantity=spec.quantity,
         channels=(spec.channel or name,),
         unit=spec.unit,
-        factor=factor,
+        factor=factor if isinstance(spec, GnssSpec) else factor * spec.gain,
         position=None if place is None else tuple(place.tolist()),
         axis="" if isinstance(spec, StrainSpec) else spec.axis,
         zero=None if isinstance(spec, AccelerometerSpec) else spec.zero * factor,

@@ -75,6 +75,16 @@ def test_corrected_sensors_give_the_results_of_plain_ones(tmp_path, receiver):
             assert found[name][column] == pytest.approx(expected[name][column], rel=1e-3, abs=2e-7)
 
 
+def test_a_gauge_that_logs_counts_is_read_through_its_gain(tmp_path):
+    plain, counting = with_keys(tmp_path / "a"), with_keys(tmp_path / "b", gauge={"gain": 0.01})
+    samples = logged(plain)
+    counts = samples | {"flange": replace(samples["flange"], values=100 * samples["flange"].values)}
+    expected, found = rows(plain, samples, "response"), rows(counting, counts, "response")
+    for column in ("measured_rms", "predicted_rms", "measured_peak"):
+        assert found["flange"][column] == pytest.approx(expected["flange"][column])
+    assert plain.channel_units.keys() - counting.channel_units.keys() == {"flange"}
+
+
 def test_samples_without_a_fix_are_left_out(tmp_path):
     bridge = with_keys(tmp_path, ENU | FIX)
     samples = logged(bridge)
