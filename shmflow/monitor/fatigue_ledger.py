@@ -7,7 +7,7 @@ caller says how results are read, so that the pipeline and the views can share t
 import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -117,8 +117,9 @@ def _tallies(content: Mapping[str, dict[str, Any]]) -> dict[str, Tally]:
     tallies = {}
     for name, one in content.items():
         histogram = Cycles(**{key: np.array(part) for key, part in one["histogram"].items()})
-        arrays = {"histogram": histogram, "residual": np.array(one["residual"])}
-        tallies[name] = Tally(**one | arrays)
+        tallies[name] = replace(
+            Tally(**one), histogram=histogram, residual=np.array(one["residual"])
+        )
     return tallies
 
 

@@ -182,7 +182,8 @@ def _end_to_end(tally: Tally, rows: pd.DataFrame, last: int) -> tuple[FloatArray
 
 def _close_between_breaks(points: FloatArray) -> tuple[Cycles, FloatArray]:
     """What is open at a break can never close, so it counts as half cycles."""
-    found, residual = [], np.empty(0)
+    found: list[Cycles] = []
+    residual: FloatArray = np.empty(0)
     for run in runs(np.isfinite(points)):
         found.append(half_cycles(residual))
         closed, residual = close_cycles(points[run])

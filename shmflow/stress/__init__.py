@@ -1,6 +1,9 @@
 """Forces, stresses and fatigue: regression, equivalent static loads, and cycle counting."""
 
 from shmflow.stress.combination import cqc, modal_correlations, srss, weighting_factors
+from shmflow.stress.cycles import Cycles, close_cycles, count_cycles
+from shmflow.stress.dirlik import dirlik_damage_rate
+from shmflow.stress.endurance import FatigueCurve
 from shmflow.stress.inertia import Inertia, MemberMass, inertial_loads
 from shmflow.stress.participation import participation_ratios
 from shmflow.stress.regression import Regression, RegressionError, regress
@@ -16,7 +19,9 @@ from shmflow.stress.uncoupled import UncoupledModes, uncoupled_modes
 from shmflow.stress.wind_loads import WindLoads
 
 __all__ = [
+    "Cycles",
     "Effect",
+    "FatigueCurve",
     "Fluctuation",
     "Inertia",
     "MemberMass",
@@ -27,7 +32,10 @@ __all__ = [
     "WindLoads",
     "best_subsets",
     "choose",
+    "close_cycles",
+    "count_cycles",
     "cqc",
+    "dirlik_damage_rate",
     "drop_insignificant",
     "inertial_loads",
     "modal_correlations",

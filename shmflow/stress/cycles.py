@@ -2,7 +2,7 @@
 
 A cycle that closes within a piece of a record closes in the whole record too. What does not close
 is the piece's *residual*, and counting the residuals end to end gives exactly the cycles that span
-the pieces (Amzallag et al. 1994; Marsh et al. 2016). So pieces can be counted in any order.
+the pieces (Amzallag et al. 1994). So pieces can be counted in any order.
 """
 
 from collections.abc import Iterable

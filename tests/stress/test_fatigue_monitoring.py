@@ -134,7 +134,8 @@ def test_spikes_and_a_new_zero_in_a_hole_are_no_cycles_and_a_dropout_cuts_none(s
     feed(store, bridge, values, kept)
     found = total(store, bridge)
     assert found.damage == pytest.approx(expected, rel=0.002)
-    assert found.uncounted == pytest.approx(29 / RATE)
+    # A hole at the border of a window is known only to the nearest sample.
+    assert found.uncounted == pytest.approx(29 / RATE, abs=0.3)
 
 
 def test_a_clipped_gauge_is_not_counted_and_has_no_damage_to_show(store, bridge):

@@ -17,11 +17,11 @@ function drawDetail({ plots }) {
     traces: [inTime("Range", plots.largest_range, "MPa", BLUE), ...strengths(plots.limits, [EDGES[0], EDGES.at(-1)])],
     xaxis: { ...timeAxis(), nticks: 5 }, yaxis: axis("MPa", { rangemode: "tozero" }), left: 56,
   }));
-  const sums = [["All cycles", plots.damage, INK], ["In band", plots.band_damage, BLUE], ["Predicted in band", plots.predicted, ORANGE, "dash"]];
+  const sums = [["All", plots.damage, INK], ["In band", plots.band_damage, BLUE], ["Predicted", plots.predicted, ORANGE, "dash"]];
   const damaged = sums.some(([, values]) => values.some((value) => value > 0));
   draw("stress-damage", () => ({
     traces: damaged ? sums.map(([name, values, ...style]) => inTime(name, accumulated(values), "", ...style)) : [],
-    xaxis: { ...timeAxis(), nticks: 5 }, yaxis: axis("Miner's sum", { rangemode: "tozero", tickformat: ".2~e" }),
+    xaxis: { ...timeAxis(), nticks: 5 }, yaxis: axis("Miner's sum", { rangemode: "tozero", exponentformat: "e" }), left: 76,
     empty: counted ? "No cycle within a window reached the cut-off." : "No cycle was counted.",
   }));
   const cycles = {

@@ -51,8 +51,7 @@ def _figures(results: Results, total: Total, to_date: Total | None) -> Content:
     return {
         "name": detail.name,
         "of": f"On {detail.sensor}: {detail.curve_name}",
-        "damage": damage_text(total.damage),
-        "uncounted": uncounted_text(total),
+        **_damage(total),
         "largest": stress_text(total.largest_range),
         "cut_off": stress_text(detail.curve.cut_off),
         "band": damage_text(total.band_damage),
@@ -65,7 +64,15 @@ def _figures(results: Results, total: Total, to_date: Total | None) -> Content:
 
 def _to_date(total: Total) -> Content:
     since = "" if total.start is None else moment(pd.Timestamp(total.start, tz="UTC"))
-    return {"damage": damage_text(total.damage), "since": since, "uncounted": uncounted_text(total)}
+    return _damage(total) | {"since": since}
+
+
+def _damage(total: Total) -> Content:
+    return {
+        "damage": damage_text(total.damage),
+        "uncounted": uncounted_text(total),
+        "partial": total.counted > 0 and total.uncounted >= 1,
+    }
 
 
 def _plots(results: Results, total: Total, slots: Slots) -> Content:
@@ -75,8 +82,7 @@ def _plots(results: Results, total: Total, slots: Slots) -> Content:
     both = scored[scored["predicted_damage"].notna() & (scored["band_counted"] > 0)]
     both = both.assign(predicted=both["predicted_damage"] * both["band_counted"] / WINDOW_SECONDS)
     exceeding = np.cumsum(histogram.counts[::-1])[::-1]
-    kept = np.unique(np.linspace(0, len(exceeding) - 1, min(len(exceeding), _SPECTRUM_POINTS)))
-    kept = kept.round().astype(int)
+    kept = np.linspace(0, len(exceeding) - 1, min(len(exceeding), _SPECTRUM_POINTS)).astype(int)
     return {
         **slots.columns(rows, "largest_range", 1e-6, digits=3),
         **slots.columns(scored, "damage", digits=3),
@@ -88,7 +94,7 @@ def _plots(results: Results, total: Total, slots: Slots) -> Content:
 
 
 def _virtual_sensors(results: Results, slots: Slots, most: int) -> list[Content]:
-    sensors = []
+    sensors: list[Content] = []
     for name, rows in by_sensor(results.virtual, results.bridge.virtual_sensors):
         unit, known = unit_of(results.bridge, name), rows.dropna(subset="peak")
         worst = known.iloc[int(known["peak"].argmax())] if len(known) else None
