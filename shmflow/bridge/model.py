@@ -98,7 +98,7 @@ class Bridge:
 
     @cached_property
     def channel_units(self) -> Mapping[str, tuple[str, str]]:
-        """The quantity and the logger's unit of each column, apart from angles, codes and counts."""
+        """The quantity and unit of each column, apart from angles, codes and counts."""
         units: dict[str, tuple[str, str]] = {}
         for sensor in self.sensors.values():
             turned = sensor.projection if isinstance(sensor, MotionSensor) else None
