@@ -99,7 +99,7 @@ def marks(grafana):
 def test_a_second_push_writes_nothing(grafana, tmp_path):
     write_events(tmp_path, "<b>&tags=x", Sam=6)
     first = shmflow("grafana", "--push", grafana.url, "--store", tmp_path)
-    assert (first.status, first.out) == (0, "Dashboards added: 6\nAnnotations added: 1\n")
+    assert (first.status, first.out) == (0, "Dashboards added: 7\nAnnotations added: 1\n")
     assert grafana.folders == [{"title": "shmflow", "uid": "shmflow"}]
     pushed = {uid: (one["folderUid"], one["dashboard"]) for uid, one in grafana.dashboards.items()}
     assert pushed == {one["uid"]: ("shmflow", one) for one in BOARDS.values()}
@@ -107,7 +107,7 @@ def test_a_second_push_writes_nothing(grafana, tmp_path):
     assert grafana.annotations[1]["time"] == START // MILLISECOND
     grafana.writes.clear()
     second = shmflow("grafana", "--push", grafana.url, "--store", tmp_path)
-    assert second.out == "Dashboards unchanged: 6\nAnnotations unchanged: 1\n"
+    assert second.out == "Dashboards unchanged: 7\nAnnotations unchanged: 1\n"
     assert grafana.writes == []
 
 
