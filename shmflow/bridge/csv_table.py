@@ -21,6 +21,8 @@ from shmflow.text.table import LayoutError, TextTable, parse_table
 LARGEST_TABLE = 500 * 10**6
 """Bytes."""
 
+_REMARKS = re.compile(r"(remark|note|comment|description)s?")
+"""Any other unknown column is refused, since it may be a known one misspelt."""
 _DEGREES = ("degrees", r"°|deg(rees?)?")
 _UNITS = {
     "frequency": ("Hz", r"hz|1/s"),
@@ -145,7 +147,7 @@ def _read_text(path: Path) -> tuple[str, str]:
 def _bare_names(
     path: Path, table: TextTable, expected: Collection[str], *, others: bool
 ) -> dict[int, str]:
-    """By place and without units. Unnamed columns are left out if empty or a count of rows."""
+    """By place and without units. Left out are remarks, and unnamed blanks or counts of rows."""
     known = {name.lower() for name in expected}
     names = {}
     for place, name in enumerate(table.names):
@@ -163,7 +165,8 @@ def _bare_names(
             raise BridgeFileError(
                 f"{path}, line {table.line}: column {place + 1} has no name. Name or remove it."
             )
-    return names
+    unread = set() if others else set(filter(_REMARKS.fullmatch, map(str.lower, names.values())))
+    return {place: name for place, name in names.items() if name.lower() not in unread - known}
 
 
 def _header(

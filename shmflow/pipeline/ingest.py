@@ -11,7 +11,7 @@ from shmflow.errors import RecordError, StoreError
 from shmflow.pipeline.overlaps import aligned, check_clocks, stored_around
 from shmflow.pipeline.stated_units import ChannelUnits, check_units
 from shmflow.readers import NoChannelsError, ReadOptions, Record, Staging, open_record
-from shmflow.readers.archives import Member, Unpacker
+from shmflow.readers.archives import Member, Unpacker, is_hidden
 from shmflow.store import Store, Written, belongs_to_store
 
 __all__ = ["FileReport", "IngestSummary", "ingest"]
@@ -176,7 +176,7 @@ def _walk(path: Path, seen: set[Path], failures: list[str]) -> Iterator[Path]:
             yield path
         elif real.is_dir():
             for entry in sorted(path.iterdir()):
-                if not entry.name.startswith(".") and not belongs_to_store(entry):
+                if not is_hidden(entry.name) and not belongs_to_store(entry):
                     yield from _walk(entry, seen, failures)
         else:
             failures.append(f"{path}: this is a pipe or a device. Save its data to a file.")

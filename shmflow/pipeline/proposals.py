@@ -18,10 +18,13 @@ _ENTRIES: dict[str, dict[str, Any]] = {
     "strain": {"kind": "strain", "per_mode": None},
     "temperature": {"kind": "temperature"},
 }
+_RECORD_NUMBER = "RN"
+"""The unit of the column that counts a Campbell logger's rows."""
 _COMPONENTS = ("uvw", "UVW", "xyz", "XYZ")
 _PREFACE = """\
 # Fill in each null: no record says where a sensor is or which way it points.
 # A kind is a guess from the unit, and the order of a sonic's channels from their names.
+# Delete the entries of channels that you do not need.
 """
 
 
@@ -29,7 +32,8 @@ def propose_sensors(channels: Iterable[ChannelSeen]) -> dict[str, dict[str, Any]
     """An entry for each channel, or for three that look like one sonic's."""
     seen: dict[str, list[ChannelSeen]] = {}
     for channel in channels:
-        seen.setdefault(channel.name, []).append(channel)
+        if channel.unit != _RECORD_NUMBER:
+            seen.setdefault(channel.name, []).append(channel)
     units = {
         name: _agreed(understand(one.unit or "") for one in all_) for name, all_ in seen.items()
     }

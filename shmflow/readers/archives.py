@@ -124,7 +124,7 @@ class Unpacker:
                     f"{archive.name}: it has over {MOST_MEMBERS:,} members. Split it."
                 )
             name = Path(f"{archive.name}/{entry}")
-            if entry.endswith("/") or _is_hidden(entry):
+            if entry.endswith("/") or is_hidden(entry):
                 continue
             try:
                 if opener is None:
@@ -201,9 +201,10 @@ def _holds_text(file: Member) -> bool:
         return not needs_unpacking(content.read(HEAD))
 
 
-def _is_hidden(entry: str) -> bool:
-    parts = PurePosixPath(entry).parts
-    return any(part == "__MACOSX" or (part.startswith(".") and part != "..") for part in parts)
+def is_hidden(entry: str) -> bool:
+    """Whether a name, or a folder on its path, is hidden or is the operating system's own."""
+    parts, own = PurePosixPath(entry).parts, ("__MACOSX", "Thumbs.db", "desktop.ini")
+    return any(part in own or (part.startswith(".") and part != "..") for part in parts)
 
 
 @contextmanager

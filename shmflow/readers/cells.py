@@ -11,6 +11,7 @@ from pyarrow import csv
 
 from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.errors import RecordError
+from shmflow.readers.dates import join_parts
 from shmflow.readers.header import Header
 from shmflow.readers.record import refusal, shown
 from shmflow.text.layout import SPACES, split
@@ -49,10 +50,10 @@ class Cells:
             raise self.refusal(int(wrong.argmax()), problem)
 
     def joined(self) -> "Cells":
-        """A column of dates and one of times of day, as one."""
+        """The columns that make up a timestamp, as one."""
         if len(self.columns) == 1:
             return self
-        texts = pc.binary_join_element_wise(self.part(0, 1).texts, self.part(1, 1).texts, " ")
+        texts = join_parts([self.part(place, 1).texts for place in range(len(self.columns))])
         return Cells(self.header, self.columns[:1], self.lines, texts)
 
 

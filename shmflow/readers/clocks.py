@@ -33,7 +33,7 @@ ISO_REMEDY = "Write times like 2025-09-20T00:10:00.25Z."
 
 @dataclass(frozen=True)
 class Timestamps:
-    """Dates with times of day, in one column or two."""
+    """Dates with times of day, in one column or several."""
 
     columns: tuple[int, ...]
     zone: tzinfo | None

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -21,7 +21,7 @@ _MONTHS = (
     *("september", "october", "november", "december"),
 )
 _DATE = (
-    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:19|20)\d{6}"
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:19|20)\d{6}|\d{4}年\d\d?月\d\d?日"
     r"|\d{1,4}[-/. ]+[a-z]{3,9}[-/. ]+\d{1,4}|[a-z]{3,9}\.? \d\d?,? \d{4}"
 )
 _TIME = (
@@ -32,11 +32,15 @@ _TIME = (
 _STAMP = rf"(?i)^(?P<date>{_DATE})(?:(?:t|_|,? +){_TIME})?$"
 _COMPACT = r"^((?:19|20)\d{6})[Tt_ ]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4"
 _COMPACT_MINUTES = r"^((?:19|20)\d{6})[Tt_ ]?(\d\d)(\d\d)$", r"\1 \2:\3"
+_COLON_MILLISECONDS = r"([Tt ]\d\d?:\d\d:\d\d):(\d\d\d)$", r"\1.\2"
+_RESPELLINGS = (_COMPACT, _COMPACT_MINUTES, _COLON_MILLISECONDS)
 
 
 def match_stamp(cell: str) -> re.Match[str] | None:
     """A match if the cell is a date with a time of day. Its ``zone`` is empty without an offset."""
-    found = re.match(_STAMP, re.sub(*_COMPACT_MINUTES, re.sub(*_COMPACT, cell)), re.ASCII)
+    for pattern, spelled_out in _RESPELLINGS:
+        cell = re.sub(pattern, spelled_out, cell)
+    found = re.match(_STAMP, cell, re.ASCII)
     return found if found and found["hour"] else None
 
 
@@ -50,6 +54,15 @@ def is_time_of_day(cell: str) -> bool:
 
 def is_moment(cell: str) -> bool:
     return is_date(cell) or is_time_of_day(cell) or bool(match_stamp(cell))
+
+
+def join_parts(parts: Sequence[pa.Array]) -> pa.Array:
+    """Timestamps from a date and a time of day, or from a year, month, ... and perhaps second."""
+    join = pc.binary_join_element_wise
+    if len(parts) < 3:
+        return join(*parts, " ")
+    padded = (pc.replace_substring_regex(part, r"^(\d([.,]\d*)?)$", r"0\1") for part in parts[3:])
+    return join(join(*parts[:3], "-"), join(*padded, ":"), " ")
 
 
 def readings(text: str) -> dict[str, date]:
@@ -79,7 +92,7 @@ class Stamps:
     """Cells taken apart into a date, a time of day and an offset."""
 
     def __init__(self, texts: pa.Array) -> None:
-        for pattern, spelled_out in (_COMPACT, _COMPACT_MINUTES):
+        for pattern, spelled_out in _RESPELLINGS:
             texts = pc.replace_substring_regex(texts, pattern, spelled_out)
         self._parts = pc.extract_regex(texts, _STAMP)
         self._dates = self._text("date").dictionary_encode()

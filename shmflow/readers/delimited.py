@@ -25,9 +25,12 @@ from shmflow.readers.record import NoChannelsError, ReadOptions, Rows, refusal
 from shmflow.readers.source import Lines, read_head
 from shmflow.readers.timing import Samples, choose_clock, find_row_counter, find_time_columns
 from shmflow.text.layout import first_cells, fold_name, is_missing
+from shmflow.text.numbers import are_codes
 
 BLOCK_CHARACTERS = 1 << 21
 _ROWS_SAMPLED = 200
+_CAMPBELL_CODES = (-7999.0, -6999.0)
+"""The lowest values of its two-byte numbers, which stand for a failed measurement."""
 
 
 @dataclass(frozen=True)
@@ -67,15 +70,21 @@ class DelimitedRecord:
 
     def read(self, notes: list[str]) -> Iterator[tuple[Rows, float]]:
         notes.extend(self.assumptions)
-        infinite = 0
+        infinite = coded = 0
         read = self._counted_rows if isinstance(self.clock, Counted) else self._timed_rows
         for rows, share in read(notes):
             overflowed = np.isinf(rows.values)
             infinite += int(overflowed.sum())
-            rows.values[overflowed] = np.nan
+            codes = are_codes(rows.values)
+            if self.header.campbell:
+                codes |= np.isin(rows.values, _CAMPBELL_CODES)
+            coded += int((codes & ~overflowed).sum())
+            rows.values[codes] = np.nan
             yield rows, share
         if infinite:
             notes.append(f"infinite values are taken as missing samples ({infinite} of them)")
+        if coded:
+            notes.append(f"loggers' error codes are taken as missing samples ({coded} of them)")
 
     def time_cells(self) -> Iterator[Cells]:
         """The whole file's times, for what its first rows cannot settle."""

@@ -34,6 +34,7 @@ _LIKE_A_UNIT = re.compile(
     r"[mcuμk]?(m|g|s|v|n|pa|e|ε|strain)|\w+/\w+[\^*]*\d?|(°|deg) ?[cf]?|[ck%]|gal|microstrain"
     r"|knots|kn|mph|ft|in|counts?|volts?"
 )
+_UNITS_LABEL = re.compile(r"[#\s]*(units?|y_unit_label|einheit(en)?|单位)\W*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,7 @@ def read_header(path: Path, head: Lines, wanted: Collection[str] | None) -> Head
     names = _names(head.texts[place], delimiter, known)
     below = [split(text, delimiter) for text in head.texts[place + 1 : place + 1 + _ROWS_BELOW]]
     count = _count_labels(below)
+    labels = below[:count] + _units_above(head.texts[:place], len(names), delimiter)
     header = Header(
         path,
         int(head.numbers[place]),
@@ -117,7 +119,7 @@ def read_header(path: Path, head: Lines, wanted: Collection[str] | None) -> Head
         end=int(head.numbers[place + count]),
         encoding=head.encoding,
         heads_numbers=found is not None,
-        unit_row=_unit_row(below[:count], len(names), delimiter),
+        unit_row=_unit_row(labels, len(names), delimiter),
         titles=tuple(head.texts[:place]),
         labels=tuple(head.texts[place : place + 1 + count]),
     )
@@ -246,7 +248,19 @@ def _unit_row(labels: Sequence[Sequence[str]], width: int, delimiter: str) -> tu
     if delimiter == SPACES:  # an empty cell leaves no trace, and would shift the others
         rows = [row[1:] if row[:1] == [""] and len(row) > width else row for row in rows]
         rows = [row for row in rows if len(row) == width]
-    return tuple(map(bare_unit, max(rows, key=_count_units, default=())))
+    row = max(rows, key=_count_units, default=[])
+    return tuple("" if _UNITS_LABEL.fullmatch(cell) else bare_unit(cell) for cell in row)
+
+
+def _units_above(titles: Sequence[str], width: int, delimiter: str) -> list[list[str]]:
+    """Titles as wide as the table, that are labelled as units or hold nothing else."""
+    rows = [row for row in (split(text, delimiter) for text in titles) if len(row) == width]
+    return [row for row in rows if _UNITS_LABEL.fullmatch(row[0]) or _are_all_units(row)]
+
+
+def _are_all_units(row: Sequence[str]) -> bool:
+    filled = [cell for cell in row if cell not in ("", "-", "UTC")]
+    return 2 * len(filled) >= len(row) and _count_units(filled) == len(filled)
 
 
 def _count_units(row: Sequence[str]) -> int:
@@ -276,6 +290,8 @@ def _fitted(header: Header, first_row: list[str]) -> Header:
     names, surplus = header.names, len(first_row) - len(header.names)
     if surplus < 0 and not any(names[surplus:]):
         return replace(header, names=names[:surplus])
+    if surplus == -1 and names[-1] == "Comment":  # LabVIEW names it, and leaves it out of the rows
+        return replace(header, names=names[:-1])
     if surplus == 1 and not first_row[-1]:
         return replace(header, trailing_delimiter=True)
     if _without_leading_moments(first_row, len(names), header.delimiter) is not first_row:

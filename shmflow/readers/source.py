@@ -24,6 +24,8 @@ _SMALL_UNPACKED = 16 * 10**6
 
 _HEAD_CHARACTERS, _LONGEST_HEAD = 1 << 17, 1 << 23
 _FEWEST_HEAD_LINES = 30
+_TELLING_WORDS = ("时间", "時間", "日期", "（")
+"""Time, date and a wide bracket show an East Asian code page where no channel's name does."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def open_content(
 def read_head(path: Path, names: Collection[str]) -> Lines | None:
     """The first lines, in the encoding that spells ``names``. None if there are none."""
     with open_content(path) as (content, _):
-        encoding = choose_encoding(content.read(_HEAD_CHARACTERS), names)
+        encoding = choose_encoding(content.read(_HEAD_CHARACTERS), (*names, *_TELLING_WORDS))
     head = None
     for lines in read_lines(path, _HEAD_CHARACTERS, ",", encoding):
         if head:

@@ -10,6 +10,7 @@ from datetime import UTC
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
 from shmflow.arrays import FloatArray
 from shmflow.clock import SECOND, format_time
@@ -24,7 +25,7 @@ from shmflow.readers.clocks import (
     RowCounter,
     Timestamps,
 )
-from shmflow.readers.dates import is_date, is_time_of_day, match_stamp, readings
+from shmflow.readers.dates import is_date, is_time_of_day, join_parts, match_stamp, readings
 from shmflow.readers.header import Header
 from shmflow.readers.record import ReadOptions, refusal, shown
 from shmflow.text.layout import is_number, split_unit
@@ -45,27 +46,49 @@ _UNITS = {
 }
 _UNIT = f"({'|'.join(_UNITS)})"
 _TIME_NAME = re.compile(
-    r"(utc )?(time|time ?stamp|date ?time|elapsed( time)?|(unix|posix|epoch)( ?(time|timestamp))?)"
+    r"(utc )?(time|time ?stamp|date ?time|elapsed( time)?|(unix|posix|epoch)( ?(time|timestamp))?"
+    r"|rel(ative)? time|x value|zeit(stempel)?|tid|temps|tiempo|时间戳?|時間)"
     rf"( {_UNIT}| utc| unix| epoch)?|t (m?s|secs?|seconds?)|(secs?|seconds?)( s)?"
 )
+_EPOCH_NAME = re.compile(r"(?=.*(t|unix|epoch))((time|stamp|unix|posix|epoch|utc|t|[mun]?s) ?)+")
+"""Such as ``ts`` or ``UnixTimeMs``. Not GPS time, which looks the same and is ten years off."""
+_PART_NAMES = (
+    "year|yyyy|jahr|年",
+    "month|monat|月",
+    "day|tag|日",
+    "hour|stunde|时",
+    "min(ute)?|分",
+)
+_SECOND_NAME = "sec(ond)?s?|sekunde|秒"
 _TIME_WORD = re.compile(
-    r"time|date|epoch|elapsed|zeit"
+    r"time|date|epoch|elapsed|zeit|时间|時間"
     r"|\b(t \w+|tid|temps|ms|millis\w*|sec\w*|minutes?|hours?|doy|tow)\b"
 )
-_LOCAL = re.compile(r"local|\b([cew]es?t|[ecmp][sd]t|[bjkil]st|hkt)\b")
-_ZONE = re.compile(r"time[ _]?zone|\btz\b|(utc|gmt)[ _]?([+-] ?0*[1-9]|offset)|local time", re.I)
+_ZONE_LETTERS = "[CEW]ES?T|[ECMP][SD]T|[BJKIL]ST|HKT|MES?Z"
+_LOCAL = re.compile(rf"lo[ck]al|ortszeit|beijing|北京|本地|当地|\b({_ZONE_LETTERS.lower()})\b")
+_ZONE = re.compile(
+    r"time[ _]?zone|\btz\b|(utc|gmt)[ _]?([+-] ?0*[1-9]|offset)|(local|beijing) time"
+    r"|zeitzone|ortszeit|时区|北京时间",
+    re.IGNORECASE,
+)
+_ZONE_IN_TITLE = re.compile(
+    rf"\b({_ZONE_LETTERS})\b|\b(Africa|America|Asia|Australia|Europe|Pacific)/[A-Z]"
+)
+_ZONE_IN_CELL = re.compile(rf"[+-](?!00:00)\d\d:\d\d$|{_ZONE_IN_TITLE.pattern}")
 _FEWEST_TICKS = 20
 """Fewer evenly spaced values than this may be chance."""
 _RENAME = "If it holds seconds, name it 'time'; if it is not the time, rename or delete it."
 
 
 def find_time_columns(header: Header, samples: Samples) -> tuple[int, ...]:
-    """Among those sampled: the time's column, or the date's and the time of day's, or none."""
+    """Among those sampled: the time's column, or those of its parts, or none."""
     named = [place for place in samples if _TIME_NAME.fullmatch(_words(header.full_name(place)))]
     stamped = [place for place in samples if _are_timestamps(header, place, samples[place])]
     found = [place for place in stamped if place in named]
     if not found and (pair := _date_and_time(header, samples)):
         return pair
+    if not stamped and (parts := _calendar_parts(header, samples)):
+        return parts
     found = found or stamped + named
     found = found or [place for place in samples if _is_bare_time(header, place, samples[place])]
     return _only(header, found)
@@ -88,11 +111,24 @@ def _date_and_time(header: Header, samples: Samples) -> tuple[int, ...]:
     return _only(header, named_dates or dates) + _only(header, named_times or times)
 
 
+def _calendar_parts(header: Header, samples: Samples) -> tuple[int, ...]:
+    """Columns named year, month, day, hour and minute, and second if there is one."""
+    names = {place: _words(header.names[place]) for place in samples}
+    parts: list[int] = []
+    for pattern in (*_PART_NAMES, _SECOND_NAME):
+        found = [place for place, name in names.items() if re.fullmatch(pattern, name)]
+        if not found and pattern != _SECOND_NAME:
+            return ()
+        parts += found[:1]
+    others = (name for place, name in names.items() if place not in parts)
+    return () if any(map(_TIME_NAME.fullmatch, others)) else tuple(parts)
+
+
 def choose_clock(
     header: Header, columns: tuple[int, ...], samples: Samples, options: ReadOptions
 ) -> tuple[Clock, list[str]]:
     """How rows get their times, and notes on what that assumes. No channel is in ``samples``."""
-    if len(columns) == 2 or (columns and _are_timestamps(header, columns[0], samples[columns[0]])):
+    if len(columns) > 1 or (columns and _are_timestamps(header, columns[0], samples[columns[0]])):
         return _timestamps(header, columns, samples, options)
     if columns and (epoch := _epoch(header, columns[0], _numbers(samples[columns[0]]), options)):
         return epoch
@@ -133,9 +169,10 @@ def _timestamps(
 ) -> tuple[Clock, list[str]]:
     notes, column = _unused_options(options), columns[-1]
     name = " ".join(map(header.full_name, columns))
-    if not _TIME_WORD.search(_words(name)):
+    if len(columns) < 3 and not _TIME_WORD.search(_words(name)):
         notes.append(f"column {column + 1}, {shown(header.names[column])}, is taken as the time")
-    cells = map(" ".join, zip(*(samples[place] for place in columns), strict=False))
+    count = min(len(samples[place]) for place in columns)
+    cells = join_parts([pa.array(samples[p][:count], pa.string()) for p in columns]).to_pylist()
     first = next(filter(None, map(match_stamp, cells)), None)
     if first is None:
         raise header.refusal(f"these dates and times do not pair up. {ISO_REMEDY}", column)
@@ -153,11 +190,21 @@ def _timestamps(
         return clock(options.timezone), notes
     if names_offset or _LOCAL.search(_words(name)):
         raise header.refusal("these are local times. Give their zone with --timezone.", column)
-    if hint := next(filter(_ZONE.search, (*header.titles, *header.names)), None):
+    if hint := _zone_hint(header, samples):
         problem = f"these times have no offset, and {shown(hint)} is not read. Give --timezone."
         raise header.refusal(problem, column)
     notes.append("times have no offset and are taken as UTC; give --timezone if they are local")
     return clock(UTC), notes
+
+
+def _zone_hint(header: Header, samples: Samples) -> str | None:
+    """A title, name or cell which suggests that times with no offset are not UTC."""
+    hints = (
+        *filter(_ZONE.search, (*header.titles, *header.labels, *header.names)),
+        *filter(_ZONE_IN_TITLE.search, header.titles),
+        *(cells[0] for cells in samples.values() if cells and _ZONE_IN_CELL.match(cells[0])),
+    )
+    return min(hints, key=len, default=None)
 
 
 def _epoch(
@@ -222,18 +269,21 @@ def _refuse_other_dates(header: Header, column: int, cells: Sequence[str]) -> No
 
 
 def _is_bare_time(header: Header, column: int, cells: Sequence[str]) -> bool:
-    """``t`` and ``T`` are as often a temperature, and an unnamed column a count of rows.
+    """``t``, ``T`` and ``Ts`` are as often a temperature, and an unnamed column a count of rows.
 
     So their values must show them to be time.
     """
     name = header.full_name(column)
-    if name not in ("t", "T") and (name or column):
+    bare = name in ("t", "T") or not (name or column)
+    if not bare and not _EPOCH_NAME.fullmatch(_words(name)):
         return False
     values = _numbers(cells)
     if not len(values):
         return False
     if np.median(values) >= EPOCH_SECONDS[0]:
         return True
+    if not bare:
+        return False
     if not name:
         return len(values) > 2 and _is_steady(values) and 0 < _usual_step(values) < 0.99
     if name == "t" and column == 0:

@@ -33,13 +33,25 @@ SPACES = " "
 """As a delimiter, any run of spaces and tabs."""
 DELIMITERS = (",", ";", "\t", "|", SPACES)
 
-MISSING_TEXTS = ("", "na", "n/a", "#n/a", "#nv", "null", "none", "nan")
-"""In lower case."""
+MISSING_TEXTS = (
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "#nv",
+    "null",
+    "none",
+    "nan",
+    "<na>",
+    "1.#qnan",
+    "-1.#ind",
+)
+"""In lower case. The last two are how older Windows programs print NaN."""
 
 _NUMBER = re.compile(r"[+\-−]?[.,]?\d[\d.,' \xa0\u202f]*([eEdD][+\-−]?\d+)?|[+-]?(?i:inf(inity)?)")
 _WORD = re.compile(r'"[^"]*"|\S+')
 _NAME_WITH_UNIT = re.compile(r'"[^"]*"|\S+(?: (?:\[[^\[\]]*\]|\([^()]*\))(?!\S))?')
-_UNIT = re.compile(r"(?:\[([^\[\]]*)\]|\(([^()]*)\))$")
+_UNIT = re.compile(r"(?:\[([^\[\]]*)\]|[(（]([^()（）]*)[)）])$")
 
 
 def split(line: str, delimiter: str) -> list[str]:

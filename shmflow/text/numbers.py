@@ -6,18 +6,32 @@ to be that one, since the other reading is a thousand times larger.
 
 import re
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from shmflow.arrays import BoolArray, FloatArray
 from shmflow.text.layout import MISSING_TEXTS
 
-__all__ = ["MISSING_NUMBER", "decimal_mark", "number_problem", "plain_numbers"]
+__all__ = ["MISSING_NUMBER", "are_codes", "decimal_mark", "number_problem", "plain_numbers"]
 
 MISSING_NUMBER = -9999.0
+
+_CODES = (MISSING_NUMBER, -9999.9, -9999.99, -9999.999, -99999.0, -999999.0)
+_LARGEST = 9e36
+"""netCDF fills with 9.97e36, and instruments mark an overload with 9.9e37."""
 
 _SIGN = "^[+−-]?"
 _GROUPS = "' \xa0\u202f’"
 _EITHER = _SIGN + r"[1-9]\d{0,2}[.,]\d{3}$"
+
+
+def are_codes(values: FloatArray) -> BoolArray:
+    """Which values are what loggers write for no sample, even after rounding to 32 bits."""
+    codes = np.abs(values) > _LARGEST
+    low = values <= MISSING_NUMBER
+    codes[low] |= np.isin(values[low], [*_CODES, *np.array(_CODES, np.float32).tolist()])
+    return codes
 
 
 def decimal_mark(cells: pa.Array, delimiter: str) -> str | None:

@@ -159,7 +159,7 @@ REFUSALS = {
     "milliseconds": (ticks("time_ticks", 0, 100), "unknown unit"),
     "milliseconds as time": (ticks("time", 0, 500), "only as milliseconds"),
     "lost rows": (ticks("record", 7, 1) + "39,1\n", "line 32, column 'record': '39' skips"),
-    "lost seconds": (ticks("tiempo", 0, 0.5) + "15.5,1\n", "line 32.*rows seem to be lost"),
+    "lost seconds": (ticks("aika", 0, 0.5) + "15.5,1\n", "line 32.*rows seem to be lost"),
     "unknown clock": (ticks("x", 100, 0.1), "may be the time"),
     "doubtful t": ("t,a\n20.4,1\n20.1,1\n20.1,1\n20.1,1\n20.1,1\n", "may be the time"),
     "lone blank": ("a\n1\n\n2\n", "line 3.*may be a missing sample"),

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from shmflow.arrays import IntArray
 from shmflow.clock import SECOND
+from shmflow.readers.dates import readings
 
 NO_TIME = np.iinfo(np.int64).min
 
@@ -34,8 +35,10 @@ _UNITS = {
     r"d|days?": _DAY,
 }
 _ISO = re.compile(
-    r"\d{4}-\d\d?-\d\d?([T ]\d\d?:\d\d(:\d\d(\.\d+)?)? ?(?P<offset>Z|UTC|[+-]\d\d(:?\d\d)?)?)?"
+    r"\d{4}-\d\d?-\d\d?([T ]\d\d?:\d\d?(:\d\d?(\.\d+)?)? ?(?P<offset>Z|UTC|[+-]\d\d(:?\d\d)?)?)?"
 )
+_DATESTR = re.compile(r"\d\d-[A-Za-z]{3}-\d{4}")
+"""How MATLAB writes a date: 20-Sep-2025."""
 
 
 class TimeError(Exception):
@@ -161,6 +164,7 @@ def parse_texts(texts: NDArray[Any]) -> tuple[IntArray, bool]:
     cells = [
         (t.decode(errors="replace") if isinstance(t, bytes) else t or "").strip() for t in texts
     ]
+    cells = list(map(_with_iso_date, cells))
     offsets = set()
     for cell in filter(None, cells):
         if not (found := _ISO.fullmatch(cell)):
@@ -174,6 +178,12 @@ def parse_texts(texts: NDArray[Any]) -> tuple[IntArray, bool]:
     except ValueError:
         raise TimeError("holds a date that does not exist. Mend it.") from None
     return from_stamps(stamps.to_numpy()), True not in offsets
+
+
+def _with_iso_date(cell: str) -> str:
+    found = _DATESTR.match(cell)
+    day = readings(found[0]).get("dmy") if found else None
+    return f"{day}{cell[found.end() :]}" if found and day else cell
 
 
 def from_stamps(stamps: NDArray[np.datetime64]) -> IntArray:

@@ -15,13 +15,11 @@ from shmflow.readers.binary.instants import NO_TIME, TimeError
 from shmflow.readers.binary.timebases import Timebase, Timebases
 from shmflow.readers.binary.variables import Facts, Scope, Variable, key
 from shmflow.readers.record import ReadOptions, Rows, refusal, shown
+from shmflow.text.numbers import are_codes
 
 _Groups = Mapping[tuple[Timebase, int], Mapping[str, Variable]]
 """Channels by their time base and their length."""
 
-_MISSING_CODE = -9999
-_LARGEST = 9e36
-"""netCDF fills with 9.97e36, and instruments mark an overload with 9.9e37."""
 _CALIBRATIONS = ("scale", "gain", "sensitivity", "calibration", "slope", "offset", "conversion")
 
 
@@ -117,7 +115,7 @@ def _read(
             stop = min(first + size, length)
             with np.errstate(all="ignore"):
                 values = np.array([one.read(first, stop) for one in group.values()], np.float64)
-                codes = (values == _MISSING_CODE) | (np.abs(values) > _LARGEST)
+                codes = are_codes(values)
             values[codes] = np.nan
             coded, done = coded + int(codes.sum()), done + values.size
             with _about(path, next(iter(group.values()))):

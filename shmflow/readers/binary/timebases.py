@@ -27,6 +27,8 @@ _TIME_WORD = re.compile(r"time|date|epoch|elapsed|^__index_level_", re.IGNORECAS
 _RATE = re.compile(r"(fs|sr|rate|(sampl(e|ing)|scan)(rate|freq|frequency))(hz)?")
 _STEP = re.compile(r"dt|deltat|timestep|sampl(e|ing)(interval|period)")
 _START = re.compile(r"(t0|tstart|start|start(date)?time|timestart|startdate|starttimestamp)(utc)?")
+_ZONE = re.compile(r"tz|timezone|utcoffset")
+_IS_UTC = re.compile(r"(etc/)?(utc|gmt|z)?[+-]?[0:.]*", re.IGNORECASE)
 _SAMPLED = 4096
 _NO_ZONE = "times have no offset and are taken as UTC; give --timezone if they are local"
 
@@ -129,7 +131,7 @@ class Timebases:
         head = vector.read(0, min(vector.length, _SAMPLED))
         if vector.kind != "f":
             local = vector.kind == "M" or instants.parse_texts(head)[1]
-            self._note_zone(local and not _says_utc(vector))
+            self._note_zone(local and not _says_utc(vector), vector)
             return Listed(vector, None, self._options)
         if not len(head := head[np.isfinite(head)]):
             raise TimeError("begins with no times. Fill them in.")
@@ -150,7 +152,7 @@ class Timebases:
             if given and not _time_unit(vector) and abs(1000 * rate / given[1] - 1) < 0.01:
                 raise TimeError("fits --rate only as milliseconds. If it is, name it 'time_ms'.")
         self.notes.append(note)
-        self._note_zone(scale.local and not _says_utc(vector))
+        self._note_zone(scale.local and not _says_utc(vector), vector)
         return Listed(vector, scale, self._options, undated)
 
     def _by_rate(self, variable: Variable) -> Steady:
@@ -214,7 +216,7 @@ class Timebases:
         for facts in self._nearest(variable):
             stated = {name: value for name, value in facts.items() if _START.fullmatch(key(name))}
             try:
-                starts = {self._instant(name, value) for name, value in stated.items()} - {None}
+                starts = {self._instant(*fact, variable) for fact in stated.items()} - {None}
             except TimeError as error:
                 raise TimeError(f"begins at {shown(', '.join(stated))}, which {error}") from None
             if len(starts) > 1:
@@ -223,7 +225,7 @@ class Timebases:
                 return starts.pop()
         return None
 
-    def _instant(self, name: str, value: Any) -> int | None:
+    def _instant(self, name: str, value: Any, variable: Variable) -> int | None:
         values = np.array([value])
         if isinstance(value, str):
             times, local = instants.parse_texts(values)
@@ -239,12 +241,18 @@ class Timebases:
         if times[0] == instants.NO_TIME:
             return None
         local = local and "utc" not in name.lower()
-        self._note_zone(local)
+        self._note_zone(local, variable)
         return int((instants.from_local(times, self._options.timezone) if local else times)[0])
 
-    def _note_zone(self, local: bool) -> None:
-        if local and self._options.timezone is None:
-            self.notes.append(_NO_ZONE)
+    def _note_zone(self, local: bool, variable: Variable) -> None:
+        if not local or self._options.timezone is not None:
+            return
+        for facts in self._nearest(variable):
+            for name, value in facts.items():
+                if _ZONE.fullmatch(key(name)) and not _IS_UTC.fullmatch(str(value)):
+                    stated = f"{shown(name)} says {shown(str(value))}"
+                    raise TimeError(f"has no offset, and {stated}. Give --timezone.")
+        self.notes.append(_NO_ZONE)
 
 
 def is_time_name(name: str) -> bool:

@@ -19,7 +19,10 @@ DEEPEST = 32
 """Groups within groups."""
 
 _MOST_NODES = 10 * MOST_CHANNELS
-_LABELS = ("channels", "channelnames", "columns", "columnnames", "names", "labels")
+_LABELS = (
+    *("channels", "channelnames", "columns", "columnnames", "names", "labels"),
+    *("header", "headers", "colheaders", "colnames", "varnames", "variablenames"),
+)
 _NOT_NUMBERS = "is not a series of real numbers. Save it as a plain vector."
 _ANONYMOUS = ("data", "values", "value", "signal", "samples")
 
@@ -131,5 +134,6 @@ def _described(variable: Variable, beside: Facts, crowd: int) -> Variable:
         return replace(variable, unit=unit)
     label = ""
     if key(variable.name) in _ANONYMOUS:
-        label = keyed.get("name") or (variable.scope[-1] if variable.scope else "")
+        label = keyed.get("name") or keyed.get("label", "")
+        label = label or (variable.scope[-1] if variable.scope else "")
     return replace(variable, unit=unit or unit_among(beside), label=label)
