@@ -15,7 +15,7 @@ from shmflow.cli.options import (
     Until,
     period,
 )
-from shmflow.cli.results import _event_period, _warn_of_pending, require_bridge
+from shmflow.cli.results import event_period, require_bridge, warn_of_pending
 from shmflow.clock import format_time
 from shmflow.errors import ShmflowError
 
@@ -55,8 +55,8 @@ def fatigue(
         )
     with open_store(location, bridge=bridge) as store:
         require_bridge(store, bridge)
-        _warn_of_pending(store, bridge)
-        start, end = _event_period(store, bridge, event) if event else period(since, until)
+        warn_of_pending(store, bridge)
+        start, end = event_period(store, bridge, event) if event else period(since, until)
         totals = fatigue_totals(store, bridge, start, end)
         by_event = _event_totals(store, bridge, start, end) if events else {}
     if as_json:

@@ -36,7 +36,7 @@ def export(
     bridge = load_bridge(bridge_path)
     with open_store(location, bridge=bridge) as store:
         require_bridge(store, bridge)
-        _warn_of_pending(store, bridge)
+        warn_of_pending(store, bridge)
         rows = store.read_table(bridge.name, table, *period(since, until), fingerprint)
     if fingerprint and rows.empty:
         note(f"warning: no row of {table} has the fingerprint {fingerprint}.")
@@ -65,13 +65,13 @@ def report(
     bridge = load_bridge(bridge_path)
     with open_store(location, bridge=bridge) as store, progress_bar("Drawing"):
         require_bridge(store, bridge)
-        _warn_of_pending(store, bridge)
-        start, end = _event_period(store, bridge, event) if event else period(since, until)
+        warn_of_pending(store, bridge)
+        start, end = event_period(store, bridge, event) if event else period(since, until)
         write_report(load_results(store, bridge, start, end, event or ""), out)
     note(f"Wrote {out}")
 
 
-def _event_period(store: "Store", bridge: "Bridge", name: str) -> tuple[int, int]:
+def event_period(store: "Store", bridge: "Bridge", name: str) -> tuple[int, int]:
     """One that is named in the bridge file need not be over."""
     from shmflow.bridge.document import suggestion
     from shmflow.monitor.events import find_events
@@ -96,7 +96,7 @@ def require_bridge(store: "Store", bridge: "Bridge") -> None:
         )
 
 
-def _warn_of_pending(store: "Store", bridge: "Bridge") -> None:
+def warn_of_pending(store: "Store", bridge: "Bridge") -> None:
     from shmflow.pipeline import pending_windows
 
     if pending := pending_windows(store, bridge):

@@ -9,7 +9,7 @@ from shmflow.clock import SECOND, window_start
 from shmflow.monitor.events import WindEvent, find_events, summarise_event
 from shmflow.monitor.fatigue_totals import worst_detail
 from shmflow.monitor.window import METHOD
-from shmflow.pipeline.alerting import alert_rows
+from shmflow.pipeline.alerting import alert_rows, update_alerts
 from shmflow.pipeline.analysis import Progress, Spread, analyse_pending
 from shmflow.pipeline.baselines import chosen_baseline
 from shmflow.pipeline.fatigue import fatigue_totals, keep_checkpoints
@@ -52,6 +52,8 @@ class Reprocessing:
         recent = window_start(newest - int(bridge.service.sweep_days * 86_400 * SECOND))
         done = self._analyse(recent if analysed else None, closed)
         if analysed:
+            # A run that was killed beside another may have left its alerts undone.
+            update_alerts(store, bridge, recent)
             keep_checkpoints(store, bridge, max([newest, *done]), verify=True)
         return self.events(now)
 

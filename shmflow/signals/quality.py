@@ -93,11 +93,11 @@ def _spread(values: FloatArray) -> float:
 
 def _usual_step(steps: FloatArray, places: IntArray) -> FloatArray:
     """The size of step that is usual on the rougher side of each place, or in the whole record."""
-    offsets = np.arange(1, _NEIGHBOURS + 1)
-    sides = [
-        steps[np.clip(places[:, None] + side * offsets, 0, len(steps) - 1)] for side in (-1, 1)
-    ]
-    nearby = np.quantile(sides, 0.6, axis=2).max(axis=0)
+    offsets = np.arange(1, _NEIGHBOURS + 1) * np.array([-1, 1])[:, None, None]
+    sides = places[:, None] + offsets
+    # Beyond an end of the record the other side stands in, or a fault there would excuse itself.
+    sides = np.where((sides >= 0) & (sides < len(steps)), sides, sides[::-1])
+    nearby = np.quantile(steps[np.clip(sides, 0, len(steps) - 1)], 0.6, axis=2).max(axis=0)
     return np.maximum(nearby, _overall_step(steps))
 
 

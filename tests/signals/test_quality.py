@@ -108,3 +108,12 @@ def test_an_uneven_clock_is_measured_and_invents_no_holes(share):
     trace = regularise(Series((seconds * SECOND).astype(np.int64), seconds), 0, WINDOW)
     assert (trace.availability, trace.rate) == pytest.approx((1, 10), rel=1e-4)
     assert trace.jitter == pytest.approx(share / 10 / np.sqrt(3), rel=0.05)
+
+
+@pytest.mark.parametrize("place", [0, 1, 5, -6, -2, -1])
+def test_a_spike_at_an_end_of_the_record_is_found(place):
+    values = np.sin(np.arange(6000) / 9) + np.random.default_rng(0).normal(0, 0.01, 6000)
+    values[place] += 20
+    found = inspect(Trace(values, 10.0), (-100, 100))
+    assert found.flags == ("spikes",)
+    assert np.abs(found.trace.values).max() < 1.1
