@@ -12,6 +12,7 @@ import typer
 
 from shmflow import __version__
 from shmflow.cli import (
+    admittance,
     calibration,
     demo,
     fatigue,
@@ -53,6 +54,7 @@ _COMMANDS = {
         grafana.grafana,
     ),
     "Where there is no gauge": (regression.regress, regression.train, loads.loads),
+    "Measure the aerodynamics": (admittance.admittance, admittance.field_admittance),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 
