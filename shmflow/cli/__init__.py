@@ -23,6 +23,7 @@ from shmflow.cli import (
     model,
     outlook,
     prediction,
+    pressures,
     records,
     regression,
     reprocessing,
@@ -54,7 +55,11 @@ _COMMANDS = {
         grafana.grafana,
     ),
     "Where there is no gauge": (regression.regress, regression.train, loads.loads),
-    "Measure the aerodynamics": (admittance.admittance, admittance.field_admittance),
+    "Measure the aerodynamics": (
+        admittance.admittance,
+        admittance.field_admittance,
+        pressures.pressures,
+    ),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 
