@@ -89,7 +89,8 @@ def admittance(
         reasons = " ".join(f"{name}: {why}." for name, why in found.refused.items())
         raise ShmflowError(f"{path}: no admittance can be identified. {reasons}")
     entry = writer.equivalent(found)
-    answer = describe_tunnel(found) | {"equivalent_entry": entry}
+    answer = describe_tunnel(found)
+    answer["equivalent_entry"] = entry
     if out:
         from shmflow.views.admittance_plot import write_tunnel_plot
 
@@ -162,6 +163,11 @@ def _section(bridge: "Bridge", member: str) -> "Section":
     if member not in sections:
         remedy = suggestion(member, sections) if sections else "List it under members."
         raise ShmflowError(f"the bridge file has no loaded member {member!r}. {remedy}")
+    if sections[member].taps:
+        raise ShmflowError(
+            f"member {member!r} is described by taps, which have admittances of their own. "
+            "Use a bridge file that gives it sectional coefficients."
+        )
     return sections[member]
 
 

@@ -81,8 +81,6 @@ class ModeAdmittance:
     low: FloatArray
     high: FloatArray
     in_file: FloatArray
-    damping_ratio: float
-    """The median of identified over modelled damping. The result is off by its inverse."""
     windows: pd.DataFrame
     """Each one's ``reduced``, ``squared``, and whether it was ``fitted``."""
 
@@ -162,20 +160,11 @@ def mode_admittances(
         speed = (rows["reduced"] * rows["speed"]).median() / reduced
         before = np.exp(np.interp(np.log(speed), np.log(speeds), np.log(in_file[:, mode])))
         squared, margin = before * correction(reduced), correction.margin(reduced)
-        damping = (rows["damping"] / rows["model_damping"]).dropna()
         windows = every[["start", "reduced"]].assign(
             squared=np.exp(every["excess"] + own), fitted=every.index.isin(rows.index)
         )
-        ratio = float(damping.median()) if len(damping) else np.nan
         found[str(name)] = ModeAdmittance(
-            forces[mode],
-            reduced,
-            squared,
-            squared / margin,
-            squared * margin,
-            before,
-            ratio,
-            windows,
+            forces[mode], reduced, squared, squared / margin, squared * margin, before, windows
         )
     return found
 

@@ -41,30 +41,44 @@ def study_admittance(
             "Analyse it with `shmflow run`, or choose another with --from and --to."
         )
     rows = buffeting_windows(bridge, tables, chosen_baseline(store, bridge).applied_to(bridge))
-    left_out = rows[rows["left_out"] != ""].groupby("left_out")["start"].nunique().to_dict()
+    counts = rows.groupby("left_out")["start"].nunique()
+    left_out = {str(reason): int(count) for reason, count in counts.items() if reason}
     fitted, checked, refused = _split(rows, left_out)
     modes = field.mode_admittances(bridge, fitted, checked)
     force = fitted["mode"].map({name: one.force for name, one in modes.items()})
     corrections = {str(name): field.fit_correction(part, 2) for name, part in fitted.groupby(force)}
     checked = checked.assign(force=checked["mode"].map(lambda name: modes[name].force))
+    checks, proposal = _propose(store, bridge, corrections, checked, progress)
+    return FieldStudy(modes, refused, left_out, _period(fitted), _period(checked), checks, proposal)
+
+
+def _propose(
+    store: Store,
+    bridge: Bridge,
+    corrections: Mapping[str, field.Correction],
+    checked: pd.DataFrame,
+    progress: Callable[[int, int], None],
+) -> tuple[dict[str, Check], dict[tuple[str, str], AdmittanceTable]]:
+    """Modes are coupled, so when one force is turned down the rest are checked again without it."""
     checks: dict[str, Check] = {}
-    proposal: dict[tuple[str, str], AdmittanceTable] = {}
-    # Modes are coupled, so when one force is turned down the rest are checked again without it.
-    while corrections and not proposal:
-        candidate = field.corrected_tables(bridge, corrections)
-        changed = field.with_admittances(bridge, candidate, keep=True)
+    while corrections:
+        proposal = field.corrected_tables(bridge, corrections)
+        changed = field.with_admittances(bridge, proposal, keep=True)
         errors = _errors(store, changed, checked, progress)
         checks |= {name: _check(errors[errors["force"] == name]) for name in corrections}
         passed = {name: one for name, one in corrections.items() if not checks[name].objection}
-        proposal, corrections = candidate if len(passed) == len(corrections) else {}, passed
-    periods = [
-        (one["start"].min().value, one["start"].max().value + WINDOW) for one in (fitted, checked)
-    ]
-    return FieldStudy(modes, refused, left_out, periods[0], periods[1], checks, proposal)
+        if len(passed) == len(corrections):
+            return checks, proposal
+        corrections = passed
+    return checks, {}
+
+
+def _period(rows: pd.DataFrame) -> tuple[int, int]:
+    return rows["start"].min().value, rows["start"].max().value + WINDOW
 
 
 def _split(
-    rows: pd.DataFrame, left_out: Mapping[object, int]
+    rows: pd.DataFrame, left_out: Mapping[str, int]
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, str]]:
     """The rows to fit and to check, of the modes that have enough; and why others have not."""
     usable = rows[rows["left_out"] == ""]

@@ -15,8 +15,6 @@ FIELD_CAVEAT = (
     "holds only for winds like those seen. Its intervals show the windows' scatter alone."
 )
 
-_DAMPING_RATIOS = (2 / 3, 1.5)
-
 
 def describe_tunnel(found: Identification) -> dict[str, Any]:
     names = [f"{force}_{gust}" for force in MEASURED_FORCES for gust in "uw"]
@@ -63,11 +61,6 @@ def field_warnings(study: FieldStudy) -> list[str]:
     for name, mode in study.modes.items():
         if mode.force is None:
             warnings.append(f"no one force on the deck drives {name}, so it is in no proposal.")
-        if mode.damping_ratio < _DAMPING_RATIOS[0] or mode.damping_ratio > _DAMPING_RATIOS[1]:
-            warnings.append(
-                f"{name} shows {mode.damping_ratio:.2g} times the model's damping, which passes "
-                "for an error of admittance. Correct the damping first."
-            )
     return warnings
 
 

@@ -66,7 +66,8 @@ def _force_figure(found: Identification, force: str) -> graph_objects.Figure:
     figure.add_traces(curves, 2, 1)
     figure.add_trace(_line(reduced, found.coherence[force], "force with u and w", "#cc79a7"), 2, 2)
     figure.add_trace(_line(reduced, found.bands.uw_coherence, "u with w", _GREY, "dash"), 2, 2)
-    figure.update_yaxes(type="log", col=1).update_yaxes(range=[0, 1.05], row=2, col=2)
+    figure.update_yaxes(type="log", tickformat="~g", col=1)
+    figure.update_yaxes(range=[0, 1.05], row=2, col=2)
     figure.update_xaxes(type="log", dtick=1).update_xaxes(title="fB/U", row=2)
     return figure.update_layout(height=620)
 
@@ -81,7 +82,8 @@ def _mode_figure(mode: ModeAdmittance) -> graph_objects.Figure:
         figure.add_trace(_points(points[0], points[1], f"{name} windows", colour))
     figure.add_trace(_line(reduced, mode.squared, "effective", _BLUE))
     figure.add_trace(_line(reduced, mode.in_file, "bridge file", _INK, "dash"))
-    figure.update_xaxes(type="log", title="fB/U").update_yaxes(type="log", title="|χ|²", dtick="D2")
+    figure.update_xaxes(type="log", title="fB/U", tickformat="~g")
+    figure.update_yaxes(type="log", title="|χ|²", dtick="D2", tickformat="~g")
     return figure.update_layout(height=360)
 
 
@@ -111,7 +113,7 @@ def _write(
     for place, (name, figure) in enumerate(figures.items()):
         figure.update_layout(
             template="plotly_white",
-            margin={"l": 60, "r": 10, "t": 30, "b": 40},
+            margin={"l": 60, "r": 10, "t": 50, "b": 40},
             legend={"orientation": "h", "yref": "container", "y": 0.0, "yanchor": "bottom"},
         )
         config = {"displaylogo": False, "responsive": True}

@@ -15,24 +15,31 @@ from shmflow.monitor.baseline import NO_BASELINE, Baseline, Level, ModeBaseline
 from shmflow.monitor.field_admittance import fit_correction, split_by_time
 from shmflow.simulation import Logger, Storm, simulate
 from shmflow.store import open_store
-from tests.support import START, edited_example, example_bridge, shmflow
+from tests.support import START, edited_example, shmflow
 
 WINDOWS = 42
 
 
-def small(content, admittance="unity"):
-    kept = ("wind", "third_z_left", "third_z_right", "mid_z_left", "mid_z_right", "mid_y")
+def small(content, admittance):
+    kept = ("wind", "third_z_left", "mid_z_left", "mid_y")
     content["sensors"] = {name: content["sensors"][name] for name in kept}
     content["members"]["deck"]["admittance"] = admittance
-    content["analysis"]["tracked_modes"] = ["L1", "V1", "V3"]
+    content["band"] = [0.03, 0.3]
     content["limits"] = []
+
+
+def three_modes(folder, admittance):
+    path = edited_example(folder, lambda content: small(content, admittance))
+    for table in (folder / "modes.csv", folder / "shapes.csv"):
+        pd.read_csv(table).query("mode in ['L1', 'V1', 'V3']").to_csv(table, index=False)
+    return path
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("field")
-    truth = example_bridge(folder / "truth", lambda content: small(content, {"lift": "liepmann"}))
-    path = edited_example(folder, small)
+    truth = load_bridge(three_modes(folder / "truth", {"lift": "liepmann"}))
+    path = three_modes(folder, "unity")
     bridge = load_bridge(path)
     storm = Storm(np.linspace(0, 600 * WINDOWS, 4).tolist(), [14, 27, 15, 25], 150)
     loggers = {"sonic": Logger(2.5, 0.02), "accelerometer": Logger(2.5, 5e-5)}
@@ -63,7 +70,7 @@ def test_each_mode_shows_the_admittance_of_the_force_that_drives_it(study):
     assert forces == {"L1": "drag", "V1": "lift", "V3": "lift"}
     for name, mode in study["modes"].items():
         truth = 1.0 if name == "L1" else liepmann(mode["reduced_frequency"][2])
-        # 25 windows, each with a scatter of 40 % in variance, fix it to about 8 %.
+        # The scatter of 25 windows leaves a standard error of 7 to 17 %.
         assert mode["squared"][2] == pytest.approx(truth, rel=0.25), name
         assert mode["in_file"] == pytest.approx([1] * 5)
 
@@ -83,7 +90,7 @@ def test_the_proposal_loads_and_predicts_as_the_true_bridge(site, study):
     def rms(path):
         bridge = load_bridge(path)
         wind = bridge.design_wind(20, 150, (0.14, 0.12, 0.08), (180, 80, 35))
-        return np.sqrt(np.diag(bridge.predict(wind).modal_covariance))[[1, 2, 4]]
+        return np.sqrt(np.diag(bridge.predict(wind).modal_covariance))
 
     assert rms(changed) == pytest.approx(rms(site[0].with_name("truth")), rel=0.15)
 
