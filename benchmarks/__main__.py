@@ -17,6 +17,7 @@ BENCHMARKS = (
     "agreement",
     "growth",
     "many_members",
+    "taps",
     "damping",
     "reprocess",
     "ingest",

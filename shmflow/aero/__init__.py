@@ -19,6 +19,8 @@ from shmflow.aero.derivative_table import DerivativeTable
 from shmflow.aero.derivatives import Derivatives, FlatPlate, theodorsen
 from shmflow.aero.normalisation import to_scanlan
 from shmflow.aero.section import Admittance, Section
+from shmflow.aero.tap_coefficients import TapCoefficients
+from shmflow.aero.taps import Tap, TappedSection
 
 __all__ = [
     "FORCES",
@@ -38,6 +40,9 @@ __all__ = [
     "LogCubic",
     "Sears",
     "Section",
+    "Tap",
+    "TapCoefficients",
+    "TappedSection",
     "TwoPeak",
     "Vickery",
     "theodorsen",

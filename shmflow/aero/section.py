@@ -8,6 +8,7 @@ import numpy as np
 from shmflow.aero.axes import FORCES, for_loads, local_wind_axes
 from shmflow.aero.coefficients import Coefficients, Flow
 from shmflow.aero.derivatives import Derivatives
+from shmflow.aero.tap_coefficients import TapCoefficients
 from shmflow.arrays import ComplexArray, FloatArray
 
 Admittance = Callable[[FloatArray], FloatArray | ComplexArray]
@@ -24,6 +25,11 @@ class Section:
     """By force and turbulence component, such as ("lift", "w"). Unity where left out."""
     width_axis: tuple[float, float, float] | None = None
     """Which way the width lies, in bridge axes. By default level, or y for an upright member."""
+
+    @property
+    def taps(self) -> TapCoefficients | None:
+        """Of a section that is described by taps. They have admittances of their own."""
+        return self.coefficients if isinstance(self.coefficients, TapCoefficients) else None
 
     def split_by_admittance(
         self, gradient: FloatArray, flow: Flow

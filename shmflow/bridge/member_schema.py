@@ -105,12 +105,34 @@ AdmittanceSpec = Annotated[
 ]
 
 
+class CoherenceSpec(Spec):
+    peak: Annotated[Number, Field(ge=0, le=1)] = 1.0
+    decay: NotNegative = 0.0
+
+
+class PlateSpec(Spec):
+    incident: CoherenceSpec = CoherenceSpec()
+    signature: CoherenceSpec = CoherenceSpec()
+
+
+class TapsSpec(TableSpec):
+    attack: Annotated[Number, Field(ge=-45, le=45)] = 0.0
+    shedding: NotNegative = 0.0
+    plates: dict[Name, PlateSpec] = Field({})
+    by_attack: Name | None = None
+    shapes: Name | None = None
+
+
+_AnyCoefficients = Annotated[
+    Annotated[CoefficientsSpec, Tag("[linear]")] | Annotated[TableSpec, Tag("[table]")],
+    Discriminator(_coefficients_form),
+]
+
+
 class MemberSpec(Spec):
     width: Positive
-    coefficients: Annotated[
-        Annotated[CoefficientsSpec, Tag("[linear]")] | Annotated[TableSpec, Tag("[table]")],
-        Discriminator(_coefficients_form),
-    ]
+    coefficients: _AnyCoefficients | None = None
+    taps: TapsSpec | None = None
     flutter_derivatives: Annotated[
         Annotated[Literal["quasi-steady", "flat-plate"], Tag("[name]")]
         | Annotated[DerivativeTableSpec, Tag("[table]")],
@@ -120,3 +142,11 @@ class MemberSpec(Spec):
     width_axis: tuple[Number, Number, Number] | None = None
     mass_per_length: Positive | None = None
     inertia_per_length: Positive | None = None
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if self.coefficients is None and self.taps is None:
+            raise ValueError("its coefficients are missing. Add them, or taps")
+        if self.taps and (self.coefficients or self.admittance):
+            raise ValueError("taps take the place of coefficients and admittance. Remove those")
+        return self

@@ -9,6 +9,7 @@ from shmflow.bridge import member_schema as schema
 from shmflow.bridge.aero_tables import read_admittance, read_coefficients, read_derivatives
 from shmflow.bridge.document import Document, Key, suggestion
 from shmflow.bridge.member_schema import MemberSpec
+from shmflow.bridge.tap_tables import build_taps
 from shmflow.structure import ModalModel
 
 _PAIRS = [(force, component) for force in aero.FORCES for component in "uvw"]
@@ -22,17 +23,22 @@ def build_section(
     key = ("members", name)
     return aero.Section(
         width=spec.width,
-        coefficients=_coefficients(document, (*key, "coefficients"), spec),
+        coefficients=_coefficients(document, name, spec, structure),
         derivatives=_derivatives(document, (*key, "flutter_derivatives"), spec),
         admittances=_admittances(document, (*key, "admittance"), spec),
         width_axis=spec.width_axis,
     )
 
 
-def _coefficients(document: Document, key: Key, spec: MemberSpec) -> aero.Coefficients:
+def _coefficients(
+    document: Document, name: str, spec: MemberSpec, structure: ModalModel
+) -> aero.Coefficients:
+    if spec.taps:
+        return build_taps(document, name, spec, spec.taps, structure)
+    key = ("members", name, "coefficients")
     if isinstance(spec.coefficients, schema.TableSpec):
         return read_coefficients(document.beside(key, spec.coefficients.table))
-    return aero.LinearCoefficients(**spec.coefficients.model_dump())
+    return aero.LinearCoefficients(**dict(spec.coefficients or {}))
 
 
 def _derivatives(document: Document, key: Key, spec: MemberSpec) -> aero.Derivatives | None:

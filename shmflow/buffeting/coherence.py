@@ -112,11 +112,10 @@ class CoherenceIntegral:
         result = []
         for index, (member, load) in enumerate(zip(self._members, loads, strict=True)):
             decay = np.outer(separations.elements[index], frequency)
-            behind = _felt_from_behind(load, member.lengths, decay)
-            ahead = _felt_from_behind(load[::-1, ::-1], member.lengths[::-1], decay[::-1])
+            along = felt_along_member(load, member.lengths, decay)
             cells = from_afar[:, self._cells[index]].swapaxes(0, 1)
             spread = self._gather[index].T @ cells.reshape(len(cells), -1)
-            result.append(behind + ahead[::-1, ::-1] + spread.reshape(load.shape))
+            result.append(along + spread.reshape(load.shape))
         return result
 
     def _in_cells(self, loads: Sequence[Loads]) -> NDArray[Any]:
@@ -167,14 +166,20 @@ def along_member(loads: Loads, lengths: FloatArray, decay: FloatArray) -> NDArra
 
     Coherence falls by exp(-decay) over an element; ``decay`` is elements × frequencies.
     """
-    felt = _felt_from_behind(loads, lengths, decay)
+    felt = felt_from_behind(loads, lengths, decay)
     by_frequency = (-1, *loads.shape[2:])
     left = loads.reshape(by_frequency).transpose(1, 2, 0)
     half = left @ felt.reshape(by_frequency).swapaxes(0, 1).conj()
     return half + half.mT.conj()
 
 
-def _felt_from_behind(loads: Loads, lengths: FloatArray, decay: FloatArray) -> Loads:
+def felt_along_member(loads: Loads, lengths: FloatArray, decay: FloatArray) -> Loads:
+    """The inner integral along one member, weighted for each element's two ends."""
+    ahead = felt_from_behind(loads[::-1, ::-1], lengths[::-1], decay[::-1])
+    return felt_from_behind(loads, lengths, decay) + ahead[::-1, ::-1]
+
+
+def felt_from_behind(loads: Loads, lengths: FloatArray, decay: FloatArray) -> Loads:
     """Half of the inner integral: each point against all that lies behind it."""
     zeroth, first, _, third = _decay_moments(decay)
     length = lengths[:, None]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shmflow.aero.admittance import Measured
+from shmflow.aero.axes import local_angles
 from shmflow.arrays import BoolArray, FloatArray
 from shmflow.buffeting.model import Strips
 
@@ -13,6 +14,7 @@ _MOST_MODES_NAMED = 5
 # A member with less than this share of a mode's largest movement plays no part in it.
 _STILL = 1e-3
 _LINEAR_UP_TO = 12.0  # degrees
+_TAPS_UP_TO = 30.0  # degrees of yaw
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,12 @@ class Coverage:
     """Some modes lie beyond the tested reduced velocities, as most do in light wind."""
     slopes: tuple[str, ...] = ()
     """Coefficients given by their slopes are followed to a large angle of attack."""
+    taps: tuple[str, ...] = ()
+    """What the pressures on a tapped member leave out."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.angles + self.slopes + self.frequencies
+        return self.angles + self.slopes + self.frequencies + self.taps
 
 
 def coverage(
@@ -48,7 +52,29 @@ def coverage(
     ]
     angles = [sentence for strips in members for sentence in _angles_beyond(strips)]
     slopes = [sentence for strips in members for sentence in _slopes_beyond(strips)]
-    return Coverage(tuple(angles), tuple(frequencies), tuple(slopes))
+    taps = [sentence for strips in members for sentence in _taps_beyond(strips, len(members))]
+    return Coverage(tuple(angles), tuple(frequencies), tuple(slopes), tuple(taps))
+
+
+def _taps_beyond(strips: Strips, member_count: int) -> Iterator[str]:
+    if not strips.section.taps:
+        return
+    if member_count > 1:
+        yield (
+            f"The pressures on {strips.name} are taken as unrelated to the gusts on other members, "
+            "which understates a slow response that they drive together."
+        )
+    if strips.deforms:
+        yield (
+            f"The sections of {strips.name} deform, but only its axis's motion draws self-excited "
+            "forces, and loads at its nodes hold only the sums of its pressures."
+        )
+    yaw = np.degrees(np.abs(local_angles(strips.flow.velocity)[0]).mean())
+    if yaw > _TAPS_UP_TO:
+        yield (
+            f"The wind meets {strips.name} at a yaw of {yaw:.0f}°, but its taps' admittances and "
+            "coherences are those of square wind."
+        )
 
 
 def _slopes_beyond(strips: Strips) -> Iterator[str]:

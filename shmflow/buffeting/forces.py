@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from scipy.interpolate import make_interp_spline
 
 from shmflow.aero import Admittance
-from shmflow.arrays import FloatArray
+from shmflow.arrays import FloatArray, IntArray
 from shmflow.buffeting.coherence import CoherenceIntegral, Loads
 from shmflow.buffeting.model import Strips
+from shmflow.buffeting.tap_forces import Part, TapForces
 from shmflow.wind import WindField
 
 # The forces have no resonances, so they are worked out at a few frequencies, this far apart in
@@ -18,10 +19,72 @@ from shmflow.wind import WindField
 _KNOT_SPACING = 0.3
 _KNOT_TOLERANCE = 0.002
 _MOST_VALUES_AT_ONCE = 250_000
+# The same for a tapped member, whose every frequency costs far more.
+_TAP_KNOT_SPACING = 0.4
+_TAP_KNOTS_PER_PEAK_UNIT = 1.5
+_TAP_KNOT_TOLERANCE = 0.005
 
 
 class BuffetingForces:
     """The turbulent part of the wind's load, in modal coordinates."""
+
+    def __init__(self, members: Sequence[Strips], wind: WindField, air_density: float) -> None:
+        self._wind, self._is_tapped = wind, [bool(one.section.taps) for one in members]
+        plain = [one for one in members if not one.section.taps]
+        self._sectional = [_SectionalForces(plain, wind, air_density)] if plain else []
+        self._tapped = [TapForces(one, wind, air_density) for one in members if one.section.taps]
+
+    @property
+    def peaks(self) -> FloatArray:
+        """Where the forces themselves change quickly: rows of frequency and half-width, in Hz."""
+        found = [peak for one in self._tapped for part in one.parts for peak in one.peaks(part)]
+        return np.array(found).reshape(-1, 2)
+
+    @property
+    def has_signature(self) -> bool:
+        return any("signature" in one.parts for one in self._tapped)
+
+    def spectra(self, frequency: FloatArray) -> NDArray[Any]:
+        """The cross-spectral matrix, without interpolation: frequencies × modes × modes."""
+        parts = [one.spectra(frequency) for one in self._sectional]
+        parts += [one.spectra(part, frequency) for one in self._tapped for part in one.parts]
+        return sum(parts[1:], parts[0])
+
+    def pseudo_loads(
+        self, frequency: FloatArray, batches: Sequence[slice], part: Part | None = None
+    ) -> Iterator[NDArray[Any]]:
+        """Harmonic loads L with L Lᴴ the cross-spectral matrix: frequencies × modes × loads.
+
+        They come for each slice of the frequencies in turn, for one ``part`` or for the whole.
+        Sectional members count as incident.
+        """
+        sectional = [] if part == "signature" else self._sectional
+        sources = [one.pseudo_loads(frequency, batches) for one in sectional]
+        sources += [
+            _tap_loads(one, its, self._wind, frequency, batches)
+            for one in self._tapped
+            for its in one.parts
+            if part in (None, its)
+        ]
+        if len(sources) == 1:
+            return sources[0]
+        return (np.concatenate(loads, axis=2) for loads in zip(*sources, strict=True))
+
+    def with_response(self, response: "BuffetingForces", frequency: FloatArray) -> list[FloatArray]:
+        """Co-spectra of each element's share of these forces with the one force of ``response``.
+
+        That has the same members and wind, and an influence line for its only shape. For each
+        member: elements × 2 ends × frequencies × modes.
+        """
+        plain = zip(self._sectional, response._sectional, strict=True)
+        tapped = zip(self._tapped, response._tapped, strict=True)
+        of_plain = (one for own, other in plain for one in own.with_response(other, frequency))
+        of_tapped = (own.with_response(other, frequency) for own, other in tapped)
+        return [next(of_tapped if is_tapped else of_plain) for is_tapped in self._is_tapped]
+
+
+class _SectionalForces:
+    """The same for the members that have sectional coefficients."""
 
     def __init__(self, members: Sequence[Strips], wind: WindField, air_density: float) -> None:
         self._members, self._wind = members, wind
@@ -30,7 +93,6 @@ class BuffetingForces:
         self._per_gust = [_loads_per_gust(strips, wind, air_density) for strips in members]
 
     def spectra(self, frequency: FloatArray) -> NDArray[Any]:
-        """The cross-spectral matrix, without interpolation: frequencies × modes × modes."""
         size = sum(strips.shapes[:, :, 0].size for strips in self._members)
         batch = max(_MOST_VALUES_AT_ONCE // size, 6)
         starts = range(0, len(frequency), batch)
@@ -39,10 +101,6 @@ class BuffetingForces:
     def pseudo_loads(
         self, frequency: FloatArray, batches: Sequence[slice]
     ) -> Iterator[NDArray[Any]]:
-        """Harmonic loads L with L Lᴴ the cross-spectral matrix: frequencies × modes × loads.
-
-        They come for each slice of the frequencies in turn.
-        """
         knots = self._knots(frequency)
         if len(knots) >= len(frequency):
             return (_square_root(self.spectra(frequency[batch])) for batch in batches)
@@ -50,12 +108,9 @@ class BuffetingForces:
         weights = _interpolation_weights(knots, frequency)
         return (np.tensordot(weights[batch], roots, axes=1) for batch in batches)
 
-    def with_response(self, response: "BuffetingForces", frequency: FloatArray) -> list[FloatArray]:
-        """Co-spectra of each element's share of these forces with the one force of ``response``.
-
-        That has the same members and wind, and an influence line for its only shape. For each
-        member: elements × 2 ends × frequencies × modes.
-        """
+    def with_response(
+        self, response: "_SectionalForces", frequency: FloatArray
+    ) -> list[FloatArray]:
         own = [self._loads(component, frequency) for component in range(3)]
         other = [response._loads(component, frequency) for component in range(3)]
         terms = list(zip(own, other, self._separations, strict=True))
@@ -124,15 +179,49 @@ class BuffetingForces:
 
     def _ingredients(self, frequency: FloatArray) -> NDArray[Any]:
         """Every curve that the forces are made of, as columns."""
-        stations = self._wind.stations
-        curves: list[NDArray[Any]] = [
-            np.sqrt(spectrum(frequency)) for station in stations for spectrum in station.spectra
-        ]
-        curves += [1 + one.uw_coherence(frequency) / 2 for one in stations if one.uw_coherence]
+        curves = _wind_curves(self._wind, frequency)
         for strips, parts in zip(self._members, self._per_gust, strict=True):
             reduced = frequency * strips.section.width / strips.speed.mean()
             curves += [admittance(reduced) for admittance, _ in parts if admittance]
         return np.column_stack(curves)
+
+
+def _wind_curves(wind: WindField, frequency: FloatArray) -> list[NDArray[Any]]:
+    curves: list[NDArray[Any]] = [
+        np.sqrt(spectrum(frequency)) for station in wind.stations for spectrum in station.spectra
+    ]
+    shared = [station.uw_coherence for station in wind.stations if station.uw_coherence]
+    return curves + [1 + coherence(frequency) / 2 for coherence in shared]
+
+
+def _tap_loads(
+    forces: TapForces, part: Part, wind: WindField, frequency: FloatArray, batches: Sequence[slice]
+) -> Iterator[NDArray[Any]]:
+    """Interpolated between some of the frequencies, which crowd round the forces' own peaks."""
+    place = np.log(frequency) / _TAP_KNOT_SPACING
+    for centre, width in forces.peaks(part):
+        place += _TAP_KNOTS_PER_PEAK_UNIT * np.arcsinh((frequency - centre) / width)
+    curves = np.column_stack(_wind_curves(wind, frequency) + forces.admittances(part, frequency))
+    knots, weights = _chosen_knots(place, curves)
+    roots = _square_root(forces.spectra(part, frequency[knots]))
+    return (np.tensordot(weights[batch], roots, axes=1) for batch in batches)
+
+
+def _chosen_knots(place: FloatArray, curves: NDArray[Any]) -> tuple[IntArray, FloatArray]:
+    """One point for each unit of ``place``, and more until ``curves`` are followed; and weights."""
+    places, first = np.unique(place, return_index=True)
+    wanted = np.linspace(places[0], places[-1], max(int(np.ptp(places)) + 2, 8))
+    chosen = np.unique(np.minimum(np.searchsorted(places, wanted), len(places) - 1))
+    while True:
+        degree = min(len(chosen) - 1, 3)
+        weights = make_interp_spline(places[chosen], np.eye(len(chosen)), k=degree)(place)
+        error = np.abs(weights @ curves[first[chosen]] - curves)
+        failing = np.any(error > _TAP_KNOT_TOLERANCE * np.abs(curves) + 1e-12, axis=1)[first]
+        failing[chosen] = False
+        if not failing.any():
+            return first[chosen], weights
+        after = np.unique(np.searchsorted(chosen, np.flatnonzero(failing)))
+        chosen = np.union1d(chosen, (chosen[after - 1] + chosen[after]) // 2)
 
 
 def _loads_per_gust(

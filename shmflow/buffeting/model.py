@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shmflow.aero import Flow, Section
+from shmflow.aero import Flow, Section, TapCoefficients
 from shmflow.aero.axes import for_loads
 from shmflow.aero.frames import member_frames
 from shmflow.arrays import FloatArray
@@ -34,7 +34,11 @@ class Strips:
     axes: FloatArray
     """Strips × 3 × 3: takes vectors from bridge axes to section axes."""
     shapes: FloatArray
-    """Strips × 2 ends × 6 freedoms in section axes × modes."""
+    """Strips × 2 ends × freedoms in section axes × modes.
+
+    The first six are the axis's. A section that deforms has one more for each tap: its inward
+    movement beyond a rigid section's.
+    """
 
     @property
     def speed(self) -> FloatArray:
@@ -42,7 +46,23 @@ class Strips:
 
     def modal_force(self, load: FloatArray) -> FloatArray:
         """Of a load per length (strips × 6) in section axes."""
-        return np.einsum("s,sf,sefm->m", self.member.lengths / 2, load, self.shapes)
+        return np.einsum("s,sf,sefm->m", self.member.lengths / 2, load, self.shapes[:, :, :6])
+
+    def mean_force(self) -> FloatArray:
+        """Modal, over half the air density."""
+        if taps := self.section.taps:
+            pressure = self.member.lengths[:, None] / 2 * taps.pressure(self.flow)
+            return np.einsum("st,setm->m", pressure, self.tap_shapes(taps))
+        return self.modal_force(self.section.coefficients.load(self.flow, self.section.width))
+
+    @property
+    def deforms(self) -> bool:
+        return self.shapes.shape[2] > 6
+
+    def tap_shapes(self, taps: TapCoefficients) -> FloatArray:
+        """The modal load per length of a unit pressure: strips × 2 ends × taps × modes."""
+        rigid = taps.unit_loads @ self.shapes[:, :, :6]
+        return rigid + taps.lengths[:, None] * self.shapes[:, :, 6:] if self.deforms else rigid
 
 
 def place_in_wind(
@@ -65,6 +85,10 @@ def _strips(
     axes[mirrored, 1] *= -1
     velocity = wind.speed(member.centres)[:, None] * (axes @ wind.axes[0])
     shapes = for_loads(axes)[:, None] @ member.element_shapes
+    if (taps := section.taps) and taps.deformation is not None:
+        inward = Member(member.nodes, taps.deformation).element_shapes
+        acting = np.take_along_axis(inward, taps.opposite(mirrored)[:, None, :, None], axis=2)
+        shapes = np.concatenate([shapes, acting], axis=2)
     return Strips(name, member, section, Flow(velocity, mirrored), axes, shapes)
 
 

@@ -78,34 +78,47 @@ def equations_of_motion(model: AeroelasticModel, members: Sequence[Strips]) -> E
     unsteady = []
     for strips in members:
         section = strips.section
-        shapes = _at_gauss_points(strips) * np.sqrt(half_density)
+        plane = PLANE_MOTIONS @ strips.shapes[:, :, :6]
+        loaded = shapes = _at_gauss_points(strips, plane) * np.sqrt(half_density)
+        if (taps := section.taps) and strips.deforms:
+            # The work of the distributed pressures on the deformation, in two parts: of those that
+            # carry the sectional forces, and of the rest, which are in balance.
+            swept = taps.lengths[:, None] * strips.shapes[:, :, 6:]
+            swept = _at_gauss_points(strips, swept) * np.sqrt(half_density)
+            loaded = shapes + taps.spread.T @ swept
+            twisting, moving = (
+                _modal_matrix(swept, taps.distributed(np.zeros((3, 3)), pressures), shapes)
+                for pressures in taps.quasi_steady_pressures(strips.flow, section.width)
+            )
+            static_stiffness -= twisting
+            stiffness -= twisting
+            damping -= moving
         by_displacement, by_velocity = quasi_steady_matrices(
             section.coefficients, strips.flow, section.width
         )
         in_phase, in_quadrature = missing_masks(section.derivatives)
-        static_stiffness -= _modal_matrix(shapes, by_displacement)
-        stiffness -= _modal_matrix(shapes, by_displacement * in_phase)
-        damping -= _modal_matrix(shapes, by_velocity * in_quadrature)
+        static_stiffness -= _modal_matrix(loaded, by_displacement, shapes)
+        stiffness -= _modal_matrix(loaded, by_displacement * in_phase, shapes)
+        damping -= _modal_matrix(loaded, by_velocity * in_quadrature, shapes)
         if section.derivatives:
-            unsteady.append(_unsteady_member(strips, section.derivatives, shapes))
+            unsteady.append(_unsteady_member(strips, section.derivatives, loaded, shapes))
     return Equations(structure.mass, damping, stiffness, static_stiffness, unsteady)
 
 
-def _at_gauss_points(strips: Strips) -> FloatArray:
-    """Strips × 2 × plane motions × modes, weighted so that sums of products are integrals."""
-    ends = PLANE_MOTIONS @ strips.shapes
+def _at_gauss_points(strips: Strips, ends: FloatArray) -> FloatArray:
+    """Strips × 2 × motions × modes, weighted so that sums of products are integrals."""
     mean, half_rise = (ends[:, 0] + ends[:, 1]) / 2, (ends[:, 1] - ends[:, 0]) / 2
     points = np.stack([mean - half_rise / np.sqrt(3), mean + half_rise / np.sqrt(3)], axis=1)
     return points * np.sqrt(strips.member.lengths / 2)[:, None, None, None]
 
 
-def _modal_matrix(shapes: FloatArray, per_length: FloatArray) -> FloatArray:
+def _modal_matrix(loaded: FloatArray, per_length: FloatArray, shapes: FloatArray) -> FloatArray:
     count = shapes.shape[-1]
-    return shapes.reshape(-1, count).T @ (per_length[:, None] @ shapes).reshape(-1, count)
+    return loaded.reshape(-1, count).T @ (per_length[:, None] @ shapes).reshape(-1, count)
 
 
 def _unsteady_member(
-    strips: Strips, derivatives: Derivatives, shapes: FloatArray
+    strips: Strips, derivatives: Derivatives, loaded: FloatArray, shapes: FloatArray
 ) -> _UnsteadyMember:
     count = shapes.shape[-1]
     velocities, mirrored, integrals = [], [], []
@@ -114,7 +127,8 @@ def _unsteady_member(
         velocities.append(np.average(strips.flow.velocity[group], axis=0, weights=lengths))
         mirrored.append(strips.flow.mirrored[group[0]])
         flat = shapes[group].reshape(-1, 3 * count)
-        products = (flat.T @ flat).reshape(3, count, 3, count)
+        rows = flat if loaded is shapes else loaded[group].reshape(flat.shape)
+        products = (rows.T @ flat).reshape(3, count, 3, count)
         integrals.append(products.transpose(0, 2, 1, 3).reshape(9, -1))
     flow = Flow(np.array(velocities), np.array(mirrored))
     return _UnsteadyMember(derivatives, strips.section.width, flow, np.vstack(integrals))

@@ -1,7 +1,7 @@
 """The predicted motion, and what follows from it for any instrument."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +80,20 @@ class Response:
     modal_mean: FloatArray
     modes: InWindModes
     coverage: Coverage
+    signature_spectra: FloatArray | None = None
+    """The part of ``modal_spectra`` that tapped members' own turbulence causes, if any."""
+
+    def parts(self) -> dict[str, "Response"]:
+        """The incident and the signature part, whose variances add. Empty if it is all incident."""
+        if self.signature_spectra is None:
+            return {}
+        whole = replace(self, signature_spectra=None)
+        return {
+            "incident": replace(whole, modal_spectra=self.modal_spectra - self.signature_spectra),
+            "signature": replace(
+                whole, modal_spectra=self.signature_spectra, modal_mean=0 * self.modal_mean
+            ),
+        }
 
     @property
     def modal_covariance(self) -> FloatArray:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from shmflow.aero import Admittance, Derivatives, Flow, Section
+from shmflow.aero import Admittance, Derivatives, Flow, Section, TapCoefficients, TappedSection
 from shmflow.arrays import BoolArray, ComplexArray, FloatArray
 from shmflow.buffeting.model import AeroelasticModel
 from shmflow.buffeting.solver import UnstableError, predict_response
+from shmflow.buffeting.tap_forces import PARTS, Part
 from shmflow.signals import Band
 from shmflow.structure import Readout
 from shmflow.wind import COMPONENTS, Spectrum, WindField
@@ -118,16 +120,45 @@ def _section_changes(section: Section) -> Iterator[tuple[str, Callable[[float], 
     def derivative(derivatives: Derivatives, name: str, factor: float) -> Section:
         return replace(section, derivatives=_ScaledDerivatives(derivatives, name, factor))
 
-    yield "width", lambda factor: replace(section, width=section.width * factor)
+    if not section.taps:  # taps fix the section's size themselves
+        yield "width", lambda factor: replace(section, width=section.width * factor)
     inputs = section.coefficients.inputs
     for name in inputs:
         yield name, partial(coefficient, name)
-    for force in ("drag", "lift", "moment"):
+    yield from _tap_changes(section, section.taps) if section.taps else ()
+    for force in () if section.taps else ("drag", "lift", "moment"):
         if force != "moment" or {"moment", "moment_slope"} & set(inputs):
             yield f"admittance_{force}", partial(admittance, force)
     if section.derivatives:
         for name in sorted(section.derivatives.names):
             yield name, partial(derivative, section.derivatives, name)
+
+
+def _tap_changes(
+    section: Section, taps: TapCoefficients
+) -> Iterator[tuple[str, Callable[[float], Section]]]:
+    def pressures(part: Part, name: str, factor: float) -> Section:
+        changed = _scaled_taps(taps.section, part, name, factor)
+        return replace(section, coefficients=replace(taps, section=changed))
+
+    for part in PARTS if any(tap.signature for tap in taps.section.taps) else PARTS[:1]:
+        for name in ("admittance", "span_decay", "chord_decay"):
+            yield f"{part}_{name}", partial(pressures, part, name)
+
+
+def _scaled_taps(section: TappedSection, part: Part, name: str, factor: float) -> TappedSection:
+    def scaled(holder: Any, key: str, quantity: str, by: float) -> Any:
+        form = getattr(holder, key)
+        changed = form and replace(form, **{quantity: getattr(form, quantity) * by})
+        return replace(holder, **{key: changed})
+
+    if name == "chord_decay":
+        plates = {key: scaled(one, part, "decay", factor) for key, one in section.plates.items()}
+        return replace(section, plates=plates)
+    change = (
+        (part, "height", factor**2) if name == "admittance" else (f"{part}_span", "decay", factor)
+    )
+    return replace(section, taps=tuple(scaled(tap, *change) for tap in section.taps))
 
 
 @dataclass(frozen=True)

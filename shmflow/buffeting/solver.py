@@ -16,6 +16,7 @@ from shmflow.buffeting.motion import Equations
 from shmflow.buffeting.poles import InWindModes, in_wind_modes
 from shmflow.buffeting.response import Response
 from shmflow.buffeting.statics import equilibrium
+from shmflow.buffeting.tap_forces import Part
 from shmflow.errors import ShmflowError
 from shmflow.signals import Band
 from shmflow.wind import WindField
@@ -44,11 +45,14 @@ def predict_response(
     structure, state = model.structure, equilibrium(model, wind)
     modes = in_wind_modes(state.equations, structure.frequency, state.diverges)
     _require_stable(modes, structure.names)
-    grid = band if isinstance(band, FrequencyGrid) else _grid_for(band, modes)
     forces = BuffetingForces(state.members, wind, model.air_density)
-    spectra = _modal_spectra(state.equations, forces, grid.frequency)
+    grid = band if isinstance(band, FrequencyGrid) else _grid_for(band, modes, forces.peaks)
+    spectra, signature = _modal_spectra(state.equations, forces, grid.frequency, "incident"), None
+    if forces.has_signature:
+        signature = _modal_spectra(state.equations, forces, grid.frequency, "signature")
+        spectra += signature
     beyond = coverage(state.members, structure.names, modes.frequency)
-    return Response(grid, spectra, state.deflection, modes, beyond)
+    return Response(grid, spectra, state.deflection, modes, beyond, signature)
 
 
 def _require_stable(modes: InWindModes, names: Sequence[str]) -> None:
@@ -63,18 +67,19 @@ def _require_stable(modes: InWindModes, names: Sequence[str]) -> None:
         )
 
 
-def _grid_for(band: Band, modes: InWindModes) -> FrequencyGrid:
-    return resolving_grid(band, modes.poles.imag / (2 * np.pi), -modes.poles.real / (2 * np.pi))
+def _grid_for(band: Band, modes: InWindModes, of_forces: FloatArray) -> FrequencyGrid:
+    resonances = np.column_stack([modes.poles.imag, -modes.poles.real]) / (2 * np.pi)
+    return resolving_grid(band, *np.vstack([resonances, of_forces]).T)
 
 
 def _modal_spectra(
-    equations: Equations, forces: BuffetingForces, frequency: FloatArray
+    equations: Equations, forces: BuffetingForces, frequency: FloatArray, part: Part
 ) -> FloatArray:
     spectra = np.empty((len(frequency), *equations.stiffness.shape))
     size = max(_MOST_VALUES_AT_ONCE // equations.stiffness.size, _FEWEST_FREQUENCIES_AT_ONCE)
     batches = [slice(start, start + size) for start in range(0, len(frequency), size)]
     impedances = equations.impedance_in_batches(frequency, batches)
-    loads = forces.pseudo_loads(frequency, batches)
+    loads = forces.pseudo_loads(frequency, batches, part)
     for batch, impedance, load in zip(batches, impedances, loads, strict=True):
         motion = np.linalg.solve(impedance, load)
         parts = np.ascontiguousarray(motion).view(float)  # Re(Y Yᴴ) as one real product

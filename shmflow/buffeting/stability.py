@@ -108,4 +108,5 @@ def _coverage(model: AeroelasticModel, wind: WindField, flutter: Flutter | None)
     sections = {name: replace(one, admittances={}) for name, one in model.sections.items()}
     members = equilibrium(replace(model, sections=sections), wind).members
     frequency = modes_in_wind(model, wind).frequency
-    return coverage(members, model.structure.names, frequency, flutter.mode if flutter else None)
+    found = coverage(members, model.structure.names, frequency, flutter.mode if flutter else None)
+    return replace(found, taps=())

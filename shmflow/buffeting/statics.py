@@ -63,8 +63,4 @@ def _twist(members: Sequence[Strips], deflection: FloatArray) -> float:
 
 
 def _mean_force(members: Sequence[Strips], air_density: float) -> FloatArray:
-    forces = [
-        strips.modal_force(strips.section.coefficients.load(strips.flow, strips.section.width))
-        for strips in members
-    ]
-    return air_density / 2 * np.sum(forces, axis=0)
+    return air_density / 2 * np.sum([strips.mean_force() for strips in members], axis=0)

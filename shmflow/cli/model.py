@@ -16,7 +16,9 @@ _MOST_MODES_NAMED = 4
 
 def init(
     path: Annotated[Path, typer.Argument(help="A folder, or the name of the file.")] = Path(),
-    example: Annotated[str, typer.Option(help="Or typhoon-sam, or flat-plate.")] = "suspension",
+    example: Annotated[
+        str, typer.Option(help="Or typhoon-sam, twin-box or flat-plate.")
+    ] = "suspension",
 ) -> None:
     """Write a commented bridge file, with its tables, to start from."""
     from shmflow.examples import write_example
@@ -39,6 +41,7 @@ def check(bridge_path: BridgePath) -> None:
     say(f"Motion is compared from {bridge.band[0]:g} to {bridge.band[1]:g} Hz.")
     say(f"Sensors are placed on {bridge.deck_name}, unless they name a member.")
     _say_members(bridge)
+    _say_taps(bridge)
     _say_modes(bridge)
     say_table(
         ["sensor", "kind", "at x, y, z (m)", "unit", "columns", "reads"],
@@ -60,6 +63,26 @@ def _say_members(bridge: "Bridge") -> None:
         width = section.width if section else "no wind load"
         rows.append([name, len(member.nodes), member.length, width])
     say_table(["member", "nodes", "length (m)", "width (m)"], rows)
+
+
+def _say_taps(bridge: "Bridge") -> None:
+    """With their sums, which show at once a wrong sign or scale."""
+    for name, section in bridge.model.sections.items():
+        if not (taps := section.taps):
+            continue
+        every, sums = taps.section.taps, taps.sectional(section.width)
+        plates = counted(len({tap.plate for tap in every}), "plate")
+        shedding = sum(bool(tap.signature and tap.signature_span) for tap in every)
+        say(
+            f"\n{name} has {counted(len(every), 'tap')} on {plates}, {shedding} with a signature "
+            f"part. Its sections {'are rigid' if taps.deformation is None else 'deform'}. "
+            "In level wind the taps add up to:"
+        )
+        rows: list[list[str | float]] = [
+            [force, getattr(sums, force), getattr(sums, f"{force}_slope")]
+            for force in ("drag", "lift", "moment")
+        ]
+        say_table(["force", "coefficient", "slope (per radian)"], rows)
 
 
 def _say_modes(bridge: "Bridge") -> None:

@@ -1,6 +1,7 @@
 """``predict`` and ``sensitivity``."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -30,10 +31,15 @@ def predict(
         list[str] | None,
         typer.Option(metavar="MEMBER", help="Also at every node of this member. May be repeated."),
     ] = None,
+    stresses: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also stresses, from a CSV of point, mode, stress (Pa)."),
+    ] = None,
     spectra: Annotated[bool, typer.Option("--spectra", help="Add spectra to the JSON.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Predict every sensor's response to a wind."""
+    from shmflow.bridge.tap_tables import read_modal_stresses
     from shmflow.buffeting import UnstableError
     from shmflow.views.prediction import describe_prediction
 
@@ -41,8 +47,9 @@ def predict(
     wind = wind_options.DesignWind(
         speed, direction, inclination, intensity, scales, form, measured, friction_velocity
     ).over(bridge)
+    modal = read_modal_stresses(stresses, bridge.structure.names) if stresses else None
     try:
-        answer = describe_prediction(bridge, wind, along or (), spectra)
+        answer = describe_prediction(bridge, wind, along or (), spectra, modal)
     except UnstableError as error:
         if as_json:
             say_json({"stable": False, "reason": str(error), "rms": None, "mean": None})
@@ -66,10 +73,14 @@ def load_model(bridge_path: BridgePath, static_twist: bool) -> "Bridge":
 
 
 def _say_prediction(answer: dict[str, Any]) -> None:
-    columns = ("rms", "total_rms", "mean", "minimum", "maximum")
-    header = ["band RMS", "total RMS", "mean", "minimum", "maximum"]
+    parts = [part for part in ("incident", "signature") if f"{part}_rms" in answer]
+    columns = ("rms", *(f"{part}_rms" for part in parts), "total_rms", "mean", "minimum", "maximum")
+    header = ["band RMS", *parts, "total RMS", "mean", "minimum", "maximum"]
     rows = [[name, *(answer[key][name] for key in (*columns, "unit"))] for name in answer["rms"]]
     say_table(["sensor", *header, "unit"], rows)
+    if stresses := answer.get("stresses"):
+        rows = [[name, *(stresses[key][name] for key in columns), "Pa"] for name in stresses["rms"]]
+        say_table(["stress at", *header, "unit"], rows)
     modes = [
         [name, one["frequency"], 100 * one["damping"]] for name, one in answer["modes"].items()
     ]

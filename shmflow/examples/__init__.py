@@ -12,6 +12,7 @@ from shmflow.examples.flat_plate import flat_plate_modes
 from shmflow.examples.suspension import suspension_modes
 from shmflow.examples.towers import tower_and_cable_modes
 from shmflow.examples.tunnel import assumed_tunnel_tables
+from shmflow.examples.twin_box import twin_box_modes, twin_box_tables
 from shmflow.structure import ModalModel
 
 __all__ = ["EXAMPLES", "write_example"]
@@ -20,6 +21,7 @@ _MODELS: Mapping[str, tuple[Callable[[], ModalModel], Callable[[], Mapping[str, 
     "suspension": (suspension_modes, dict),
     "typhoon-sam": (tower_and_cable_modes, assumed_tunnel_tables),
     "flat-plate": (flat_plate_modes, dict),
+    "twin-box": (twin_box_modes, twin_box_tables),
 }
 EXAMPLES = tuple(_MODELS)
 

@@ -51,6 +51,8 @@ class LoadedStrips:
 
     def force_per_gust(self, wind_axes: FloatArray) -> list[tuple[Admittance | None, FloatArray]]:
         """By admittance: the modal force of a unit gust: components × modes × strips."""
+        if self.section.taps:  # its pressures are drawn apart from the gusts
+            return [(None, np.zeros((3, self.shapes.shape[-1], len(self.points))))]
         columns = [self._load(_STEP * unit) - self._load(-_STEP * unit) for unit in np.eye(3)]
         gradient = np.stack(columns, axis=-1) / (2 * _STEP)
         gusts = self.axes @ wind_axes.T

@@ -8,6 +8,8 @@ from scipy.interpolate import make_interp_spline
 
 from shmflow.arrays import FloatArray
 from shmflow.bridge import Bridge
+from shmflow.buffeting.forces import BuffetingForces
+from shmflow.buffeting.model import place_in_wind
 from shmflow.errors import ShmflowError
 from shmflow.simulation.integration import Matrices, integrate
 from shmflow.simulation.loading import LoadedStrips
@@ -51,7 +53,7 @@ def simulate_motion(
     members = _cut_into_strips(bridge, wind)
     places = np.array([one.position for one in bridge.anemometers.values()]).reshape(-1, 3)
     highest = _BAND_MARGIN * bridge.band[1] / max(speed.min(), _SLOWEST_RESOLVED)
-    forces, gusts = Turbulence(members, places, wind).passing(
+    forces, gusts = Turbulence(members, places, wind, _tap_forces(bridge, wind)).passing(
         np.cumsum(speed) / rate, highest, random
     )
 
@@ -70,6 +72,17 @@ def simulate_motion(
     return TrueMotion(
         float(rate), displacement[:, kept], acceleration[:, kept], velocity[..., kept]
     )
+
+
+def _tap_forces(bridge: Bridge, wind: WindField) -> BuffetingForces | None:
+    """Over half the air density."""
+    tapped = [one for one in place_in_wind(bridge.model, wind) if one.section.taps]
+    for name in (one.name for one in tapped if one.deforms):
+        raise ShmflowError(
+            f"the simulator takes every section as rigid, but the taps of {name} have shapes of "
+            "their own. Simulate a copy of the bridge file without that key."
+        )
+    return BuffetingForces(tapped, wind, air_density=2.0) if tapped else None
 
 
 def _cut_into_strips(bridge: Bridge, wind: WindField) -> list[LoadedStrips]:

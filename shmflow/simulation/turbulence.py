@@ -14,6 +14,8 @@ from scipy.interpolate import make_interp_spline
 from scipy.spatial.distance import cdist
 
 from shmflow.arrays import ComplexArray, FloatArray
+from shmflow.buffeting.forces import BuffetingForces
+from shmflow.buffeting.grid import resolving_grid
 from shmflow.simulation.loading import LoadedStrips
 from shmflow.wind import WindField
 
@@ -26,9 +28,13 @@ class Turbulence:
     """Gives the modal forces of the gusts on the strips, and the gusts at the anemometers."""
 
     def __init__(
-        self, members: Sequence[LoadedStrips], anemometers: FloatArray, wind: WindField
+        self,
+        members: Sequence[LoadedStrips],
+        anemometers: FloatArray,
+        wind: WindField,
+        taps: BuffetingForces | None = None,
     ) -> None:
-        self._members, self._wind = members, wind
+        self._members, self._wind, self._taps = members, wind, taps
         self._points = np.vstack([*(strips.points for strips in members), anemometers])
         self._anemometer_count = len(anemometers)
         self._mode_count = members[0].shapes.shape[-1]
@@ -46,6 +52,8 @@ class Turbulence:
         wavenumber = fft.rfftfreq(count, step)[: count // _POINTS_PER_SHORTEST_WAVE]
         waves = [self._waves(component, wavenumber, random) for component in range(3)]
         forces = np.sum([one[: self._mode_count] for one in waves], axis=0)
+        if self._taps:
+            forces += _tap_waves(self._taps, wavenumber, self._mode_count, random)
         lines = np.vstack([forces, *(one[self._mode_count :] for one in waves)])
         along = fft.irfft(lines * (count / 2), count)
         series = make_interp_spline(np.arange(count) * step, along, axis=1)(travelled)
@@ -86,6 +94,21 @@ class Turbulence:
             blocks.append(force * np.sqrt(np.tanh(half) / half))
             first += len(speed)
         return linalg.block_diag(np.hstack(blocks), np.eye(self._anemometer_count))
+
+
+def _tap_waves(
+    forces: BuffetingForces, wavenumber: FloatArray, mode_count: int, random: np.random.Generator
+) -> ComplexArray:
+    """The modal forces of tapped members, drawn from the prediction's own cross-spectra."""
+    middles = resolving_grid((wavenumber[1], wavenumber[-1]), *forces.peaks.T).frequency
+    roots = next(forces.pseudo_loads(middles, [slice(None)]))
+    edges = [1, *np.searchsorted(wavenumber, (middles[:-1] + middles[1:]) / 2), len(wavenumber)]
+    waves = np.zeros((mode_count, len(wavenumber)), complex)
+    for root, (first, last) in zip(roots, pairwise(edges), strict=True):
+        waves[:, first:last] = root @ np.exp(
+            2j * np.pi * random.random((root.shape[1], last - first))
+        )
+    return waves * np.sqrt(2 * wavenumber[1])
 
 
 def _factor(decay: FloatArray) -> FloatArray:

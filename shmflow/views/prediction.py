@@ -1,6 +1,6 @@
 """A prediction for one wind, as plain values in SI."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,11 +34,17 @@ class _Prediction:
             "minimum": minimum,
             "maximum": maximum,
         }
+        for name, part in self.in_band.parts().items():
+            figures[f"{name}_rms"] = part.rms([readout])[0]
         return figures | ({"spectra": in_band.spectra} if self.with_spectra else {})
 
 
 def describe_prediction(
-    bridge: Bridge, wind: WindField, along: Sequence[str] = (), spectra: bool = False
+    bridge: Bridge,
+    wind: WindField,
+    along: Sequence[str] = (),
+    spectra: bool = False,
+    stresses: Mapping[str, FloatArray] | None = None,
 ) -> dict[str, Any]:
     """What ``shmflow predict --json`` prints. Raises UnstableError if there is no response."""
     structure, sensors = bridge.structure, bridge.responses
@@ -69,6 +75,7 @@ def describe_prediction(
         },
         "modal_covariance": response.modal_covariance,
         "along": {name: _along(prediction, structure.members[name]) for name in along},
+        **({"stresses": _stresses(prediction, stresses)} if stresses else {}),
         "yaw": yaw,
         "band": bridge.band,
         "warnings": [*response.coverage.warnings, *yaw_warnings(bridge, yaw)],
@@ -79,6 +86,11 @@ def describe_prediction(
 def yaw_warnings(bridge: Bridge, yaw: float) -> list[str]:
     most = bridge.analysis.max_yaw
     return [f"The yaw is beyond {most:g}°, up to which the model is trusted."] * (abs(yaw) > most)
+
+
+def _stresses(prediction: _Prediction, modal: Mapping[str, FloatArray]) -> dict[str, Any]:
+    figures = prediction.figures(Readout.of_displacement(np.array(list(modal.values()))))
+    return {key: dict(zip(modal, values, strict=True)) for key, values in figures.items()}
 
 
 def _along(prediction: _Prediction, member: Member) -> dict[str, Any]:
