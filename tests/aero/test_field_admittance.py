@@ -13,6 +13,7 @@ from shmflow.clock import WINDOW, format_time
 from shmflow.monitor.admittance_windows import TABLES, buffeting_windows
 from shmflow.monitor.baseline import NO_BASELINE, Baseline, Level, ModeBaseline
 from shmflow.monitor.field_admittance import fit_correction, split_by_time
+from shmflow.pipeline.field_admittance import _check
 from shmflow.simulation import Logger, Storm, simulate
 from shmflow.store import open_store
 from tests.support import START, edited_example, shmflow
@@ -93,6 +94,14 @@ def test_the_proposal_loads_and_predicts_as_the_true_bridge(site, study):
         return np.sqrt(np.diag(bridge.predict(wind).modal_covariance))
 
     assert rms(changed) == pytest.approx(rms(site[0].with_name("truth")), rel=0.15)
+
+
+def test_a_change_that_helps_one_mode_at_anothers_cost_is_not_proposed():
+    starts = pd.date_range("2025-01-01", periods=12, freq="10min")
+    helped = pd.DataFrame({"start": starts, "mode": "V1", "before": 0.8, "after": 0.3})
+    harmed = helped.assign(mode="V3", before=0.1, after=-0.4)
+    assert not _check(helped).objection
+    assert "makes V3 worse" in _check(pd.concat([helped, harmed], ignore_index=True)).objection
 
 
 def test_too_few_windows_are_refused(site):
