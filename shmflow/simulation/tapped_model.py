@@ -90,23 +90,23 @@ def simulate_run(model: SectionModel, attack: float, samples: int, seed: int) ->
 
     at_zero, slope = planted_cp(model)
     mean = at_zero + slope * np.radians(attack)
-    quasi_steady = np.outer(4 * mean**2, wind["u"]) + np.outer(slope**2, wind["w"])
+    of_u, of_w = np.outer(2 * mean, np.sqrt(wind["u"])), np.outer(slope, np.sqrt(wind["w"]))
     cp = mean[:, None] + random.normal(0, NOISE, (len(model.strips), mean.size, samples))
     strips = np.array(list(model.strips.values()))[:, None]
     for name, plate in PLATES.items():
         on = np.array(model.plates) == name
-        for (height, sharpness, centre), span, chord, shedding in (
-            (plate.incident, plate.incident_span, plate.incident_chord, 0.0),
-            (plate.signature, plate.signature_span, plate.signature_chord, plate.signature[2]),
-        ):
-            if not height:
-                continue
+        incident = plate.incident, plate.incident_span, plate.incident_chord, 0.0
+        sources = [(of_u[on], *incident), (of_w[on], *incident)]
+        if plate.signature[0]:
+            signature = plate.signature, plate.signature_span, plate.signature_chord
+            sources.append((np.hypot(of_u, of_w)[on], *signature, plate.signature[2]))
+        for amplitude, (height, sharpness, centre), span, chord, shedding in sources:
             per_metre = np.abs(reduced - shedding) / WIDTH
             noise = _noise(random, (frequency.size, len(strips), int(on.sum())))
             field = _mixing(strips, span, per_metre) @ noise
             field = field @ _mixing(model.places[on], chord, per_metre).swapaxes(1, 2)
-            spectrum = quasi_steady[on] * height / (1 + sharpness * (reduced - centre) ** 2)
-            cp[:, on] += record(field.transpose(1, 2, 0) * np.sqrt(spectrum))
+            gain = np.sqrt(height / (1 + sharpness * (reduced - centre) ** 2))
+            cp[:, on] += record(field.transpose(1, 2, 0) * amplitude * gain)
     u, w = (SPEED * record(np.sqrt(one) * _noise(random, one.shape)) for one in wind.values())
     return Run(attack, RATE, SPEED + u, w, cp)
 

@@ -166,4 +166,4 @@ def _sums(found: Analysis) -> Figure:
     figure.update_xaxes(title="Attack (°)", row=1).update_xaxes(title="fB/U", row=2)
     figure.update_yaxes(type="log", dtick=1, row=2).update_yaxes(title="|χ|²", row=2, col=1)
     figure.update_yaxes(title="Coefficient", row=1, col=1)
-    return _styled(figure.update_annotations(font_size=13), 500, top=30)
+    return _styled(figure.update_annotations(font_size=13), 520, top=55)

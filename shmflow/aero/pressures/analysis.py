@@ -134,14 +134,15 @@ def analyse(
         tap: fit_admittance(
             grid,
             grid.spectrum(run.cp[usable[:, tap], tap]),
-            gusts.quasi_steady(cp[place, tap], slopes[tap]),
+            gusts.amplitudes(cp[place, tap], slopes[tap]),
             band,
         )
         for tap in np.flatnonzero(usable.any(axis=0)).tolist()
     }
     shedding = _predominant(list(admittances.values()), model.lengths[list(admittances)])
     parts, done = Parts(model, run, usable, grid, admittances, shedding or 0.0), count(1)
-    taps, plates = {}, {}
+    taps: dict[int, TapParts] = {}
+    plates = {}
     for name in dict.fromkeys(model.plates):
         found, plates[name] = parts.of_plate(name, lambda: progress(next(done), len(admittances)))
         taps |= found

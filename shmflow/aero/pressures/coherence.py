@@ -16,9 +16,10 @@ __all__ = ["CoherenceFit", "Pair", "fit_parts"]
 LEAST_SHARE = (0.9, 0.6)
 # Of the signature frequency. Above it, the split has begun to take from the incident part.
 INCIDENT_LIMIT = 0.45
+LEAST_LIKENESS = 0.2
 FEWEST_POINTS = 5
-# A fit must explain this many standard errors of what chance gives to unrelated records.
-SIGNIFICANCE = 6.0
+# In standard errors of what chance gives to unrelated records: for a fit, and for any one line.
+SIGNIFICANCE, MOST_FROM_ONE_LINE = 5.0, 3.0
 _BINS = 24
 
 
@@ -61,11 +62,23 @@ def _shares(pair: Pair) -> FloatArray:
     return np.sqrt(pair.ends[0].shares * pair.ends[1].shares)
 
 
+def _same_gusts(pair: Pair) -> FloatArray:
+    """1 for taps that mix u and w alike.
+
+    A prediction adds the two gusts itself, so the loss from unlike mixes must not be fitted too.
+    """
+    one, other = pair.ends
+    shared = np.abs(np.sum(one.by_gust * other.by_gust, axis=0))
+    return shared / np.sqrt(one.quasi_steady * other.quasi_steady)
+
+
 def _incident_points(pair: Pair) -> FloatArray:
     """Rows: reduced distance, squared coherence, the part's share, and what the other part adds."""
     reduced, share = pair.ends[0].reduced, _shares(pair)[0]
     limits = [INCIDENT_LIMIT * end.signature.centre for end in pair.ends if end.signature]
     used = (share >= LEAST_SHARE[0]) & (reduced <= min([INCIDENT_REACH, *limits]))
+    share = share * _same_gusts(pair)
+    used &= share >= LEAST_LIKENESS
     return np.array([reduced * pair.distance, pair.squared[0], share, 0 * share])[:, used]
 
 
@@ -74,7 +87,7 @@ def _signature_points(pair: Pair, shedding: float, incident: Coherence) -> Float
     reduced, shares = pair.ends[0].reduced, _shares(pair)
     offset = np.abs(reduced - shedding)
     used = (shares[1] >= LEAST_SHARE[1]) & (offset <= FLANK * shedding)
-    tail = shares[0] * incident.root(reduced * pair.distance)
+    tail = shares[0] * _same_gusts(pair) * incident.root(reduced * pair.distance)
     return np.array([offset * pair.distance, pair.squared[1], shares[1], tail])[:, used]
 
 
@@ -92,8 +105,9 @@ def _fit(points: Sequence[FloatArray], averages: float) -> CoherenceFit | None:
     found = least_squares(
         lambda values: expected(*values) - squared, start, bounds=([0, 0], [1, 1e4]), x_scale=start
     )
-    explained = np.sum((expected(0, 0) - squared) ** 2) - 2 * found.cost
-    related = explained > (SIGNIFICANCE / averages) ** 2
+    related = _beyond_chance(
+        expected(*found.x) - expected(0, 0), averages * (squared - expected(0, 0))
+    )
     groups = np.array_split(np.argsort(distance), min(_BINS, distance.size))
     middle, mean, weight, added = np.array(
         [[row[group].mean() for group in groups] for row in (distance, squared, share, other)]
@@ -101,3 +115,10 @@ def _fit(points: Sequence[FloatArray], averages: float) -> CoherenceFit | None:
     root = np.sqrt(np.maximum(averages * mean - 1, 0) / (averages - 1))
     form = Coherence(*found.x.tolist()) if related else Coherence(0.0)
     return CoherenceFit(form, middle, np.maximum(root - added, 0) / weight)
+
+
+def _beyond_chance(shape: FloatArray, excess: FloatArray) -> bool:
+    """Whether the excess follows the fitted shape. A steep decay can fit any one lucky line."""
+    score = shape @ np.minimum(excess, MOST_FROM_ONE_LINE)
+    # Under a Hann window, two neighbouring lines are worth about one.
+    return bool(score > SIGNIFICANCE * np.sqrt(2 * shape @ shape))

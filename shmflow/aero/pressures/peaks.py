@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from shmflow.aero.pressures.spectra import Grid, running_mean
+from shmflow.aero.pressures.spectra import Grid, quasi_steady, running_mean
 from shmflow.aero.taps import Peak
 from shmflow.arrays import FloatArray
 
 __all__ = ["FLANK", "Admittance", "fit_admittance"]
 
-# A signature peak stands this many times above both of its flanks, at ± this share of its frequency.
+# A signature peak is this many times higher than its flanks, at ± this share of its frequency.
 LEAST_CONTRAST, FLANK = 2.5, 0.25
 FEWEST_LINES = 12
 # The incident peak is fitted up to this fB/U. Beyond it a tap mostly reads its own noise.
@@ -21,10 +21,14 @@ INCIDENT_REACH = 2.0
 @dataclass(frozen=True)
 class Admittance:
     spectrum: FloatArray  # measured, of the coefficient
-    quasi_steady: FloatArray
+    by_gust: FloatArray  # the quasi-steady amplitudes of u and w
     reduced: FloatArray
     incident: Peak
     signature: Peak | None
+
+    @property
+    def quasi_steady(self) -> FloatArray:
+        return quasi_steady(self.by_gust)
 
     @property
     def measured(self) -> FloatArray:
@@ -48,13 +52,13 @@ class Admittance:
 
 
 def fit_admittance(
-    grid: Grid, spectrum: FloatArray, quasi_steady: FloatArray, band: tuple[float, float]
+    grid: Grid, spectrum: FloatArray, by_gust: FloatArray, band: tuple[float, float]
 ) -> Admittance:
     """``band`` holds the fB/U between which a signature peak is looked for.
 
     Both peaks are fitted at once to the whole pressure, since each has a tail under the other.
     """
-    reduced, measured = grid.reduced, np.maximum(spectrum / quasi_steady, 1e-30)
+    reduced, measured = grid.reduced, np.maximum(spectrum / quasi_steady(by_gust), 1e-30)
     centre = _find_signature(reduced, spectrum, measured, band)
     used = reduced <= min(INCIDENT_REACH, (1 - FLANK) * (centre or np.inf))
     smooth = running_mean(measured, 0.02, 1)
@@ -74,7 +78,7 @@ def fit_admittance(
         return np.sign(ratio - 1) * np.sqrt(2 * np.abs(ratio - 1 - np.log(ratio)))
 
     found = _peaks(least_squares(deviance, np.clip(start, lower, upper), bounds=(lower, upper)).x)
-    return Admittance(spectrum, quasi_steady, reduced, found[0], found[1] if centre else None)
+    return Admittance(spectrum, by_gust, reduced, found[0], found[1] if centre else None)
 
 
 def _peaks(values: FloatArray) -> list[Peak]:
@@ -87,7 +91,7 @@ def _peaks(values: FloatArray) -> list[Peak]:
 def _find_signature(
     reduced: FloatArray, spectrum: FloatArray, measured: FloatArray, band: tuple[float, float]
 ) -> float | None:
-    """The strongest peak of both pressure and admittance, so neither a peak nor a dip of the wind."""
+    """The strongest peak of both pressure and admittance: not a peak or a dip of the wind."""
     found = (reduced >= band[0]) & (reduced <= band[1]) & (reduced * (1 + FLANK) <= reduced[-1])
     found[:FEWEST_LINES] = False
     for values in (spectrum, measured):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shmflow.aero.pressures.measurement import Run, SectionModel
-from shmflow.aero.pressures.spectra import Grid, Gusts
+from shmflow.aero.pressures.spectra import Grid, Gusts, quasi_steady
 from shmflow.aero.taps import Plate, TappedSection
 from shmflow.arrays import BoolArray, FloatArray
 
@@ -16,7 +16,7 @@ FORCES = ("drag", "lift", "moment")
 
 @dataclass(frozen=True)
 class Sectional:
-    """Coefficients in wind axes on the width, the moment's on its square, in the order of FORCES."""
+    """The coefficients of FORCES, in wind axes, on the width and the moment's on its square."""
 
     means: FloatArray  # angles x forces
     slopes: FloatArray  # per radian
@@ -63,9 +63,11 @@ def integrate(
     spectra = np.array([grid.spectrum(forces[:, force]) for force in range(len(FORCES))])
     drag, lift, _ = means[place]
     by_w = slopes[place] + [-lift, drag, 0.0]
-    quasi_steady = [gusts.quasi_steady(*pair) for pair in zip(means[place], by_w, strict=True)]
+    steady = [
+        quasi_steady(gusts.amplitudes(*pair)) for pair in zip(means[place], by_w, strict=True)
+    ]
     rms = np.sqrt(forces.var(axis=-1).mean(axis=0))
-    return Sectional(means, slopes, rms, spectra, spectra / quasi_steady)
+    return Sectional(means, slopes, rms, spectra, spectra / steady)
 
 
 def modelled_spectra(
@@ -77,16 +79,15 @@ def modelled_spectra(
         on = np.flatnonzero(np.array(model.plates) == name)
         taps, plate = [section.taps[tap] for tap in on], section.plates.get(name, Plate())
         apart = model.distances()[np.ix_(on, on)][..., None] / model.width
-        for form, peaks, frequency in (
-            (plate.incident, [tap.incident for tap in taps], reduced),
-            (plate.signature, [tap.signature for tap in taps], np.abs(reduced - section.shedding)),
+        by_gust = np.stack([gusts.amplitudes(tap.cp, tap.cp_slope) for tap in taps], axis=1)
+        # As in the prediction, the signature part does not take the gusts' signs.
+        unsigned, offset = np.sqrt(quasi_steady(by_gust))[None], np.abs(reduced - section.shedding)
+        for form, peaks, frequency, amplitudes in (
+            (plate.incident, [tap.incident for tap in taps], reduced, by_gust),
+            (plate.signature, [tap.signature for tap in taps], offset, unsigned),
         ):
             coherence = np.where(apart > 0, form.root(apart * frequency), 1.0)
             gain = np.sqrt([peak.squared(reduced) if peak else 0 * reduced for peak in peaks])
-            for factors, spectrum in (
-                ([2 * tap.cp for tap in taps], gusts.u),
-                ([tap.cp_slope for tap in taps], gusts.w),
-            ):
-                loads = (weights[:, on] * factors)[..., None] * gain
-                total += spectrum * np.einsum("fil,ijl,fjl->fl", loads, coherence, loads)
+            loads = weights[:, None, on, None] * amplitudes * gain
+            total += np.einsum("fgil,ijl,fgjl->fl", loads, coherence, loads)
     return total

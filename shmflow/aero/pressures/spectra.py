@@ -9,7 +9,7 @@ from scipy import fft, signal
 from shmflow.aero.pressures.measurement import PressureError, Run
 from shmflow.arrays import ComplexArray, FloatArray
 
-__all__ = ["Grid", "Gusts", "choose_grid", "running_mean", "squared_coherence"]
+__all__ = ["Grid", "Gusts", "choose_grid", "quasi_steady", "running_mean", "squared_coherence"]
 
 # Lengths of record are in passages: the time B/U that the wind takes to cross the section.
 # A shorter segment would blur the incident peak, and fewer would make any two taps look coherent.
@@ -59,9 +59,14 @@ class Gusts:
     def of(cls, run: Run, grid: Grid) -> "Gusts":
         return cls(*(running_mean(grid.spectrum(one / run.speed), 0.04) for one in (run.u, run.w)))
 
-    def quasi_steady(self, coefficient: float, slope: float) -> FloatArray:
-        """The spectrum that an admittance of 1 would give: Zhu's eq. 3.15."""
-        return np.maximum(4 * coefficient**2 * self.u + slope**2 * self.w, 1e-30)
+    def amplitudes(self, coefficient: float, slope: float) -> FloatArray:
+        """(u, w) x lines: the signed root of what each gives with an admittance of 1."""
+        return np.array([2 * coefficient * np.sqrt(self.u), slope * np.sqrt(self.w)])
+
+
+def quasi_steady(amplitudes: FloatArray) -> FloatArray:
+    """The spectrum that an admittance of 1 would give: Zhu's eq. 3.15."""
+    return np.maximum(np.sum(amplitudes**2, axis=0), 1e-30)
 
 
 def choose_grid(run: Run, width: float) -> Grid:
@@ -85,7 +90,7 @@ def choose_grid(run: Run, width: float) -> Grid:
 
 
 def running_mean(values: FloatArray, share: float, least: int = 0) -> FloatArray:
-    """Over ± ``share`` of each line's frequency and at least ± ``least`` lines, where there is room."""
+    """Over ± ``share`` of each line's frequency, and ± ``least`` lines or more, as room allows."""
     line = np.arange(values.size)
     reach = np.minimum(np.maximum((share * (line + 2)).astype(int), least), line)
     reach = np.minimum(reach, line[::-1])

@@ -1,8 +1,8 @@
 """Split a pressure into its incident and signature parts by EMD: Zhu (2014), section 3.7.
 
-Zhu sifts every intrinsic mode function and sorts them by eye. Plain sifting, though, cuts each
-record at a frequency that wanders with its own amplitude, so two taps lose coherence that they
-had. A masking tone (Deering and Kaiser, 2005) pins the cut, and leaves one function to sift.
+Zhu sifts every intrinsic mode function and sorts them by their spectra, which is too slow for
+hundreds of records. A masking tone (Deering and Kaiser, 2005) pins the cut between the parts, so
+there is one function to sift and nothing to sort.
 """
 
 import numpy as np
