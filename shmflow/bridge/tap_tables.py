@@ -97,7 +97,7 @@ def read_modal_stresses(path: Path, modes: Sequence[str]) -> dict[str, FloatArra
     table = read_csv_table(path, ("point", "mode", "stress"))
     points, which = table.names("point"), _indices(table, "mode", modes)
     _require_once(table, list(zip(points, which.tolist(), strict=True)), "mode")
-    stresses = {point: np.zeros(len(modes)) for point in points}
+    stresses: dict[str, FloatArray] = {point: np.zeros(len(modes)) for point in points}
     for point, mode, stress in zip(points, which, table.numbers("stress"), strict=True):
         stresses[point][mode] = stress
     return stresses
@@ -119,7 +119,7 @@ def _group(table: CsvTable, columns: Sequence[str]) -> list[tuple[float, ...]]:
         least = -most if column.endswith("_centre") else 0.0
         inside = empty | ((one >= least) & (one <= most))
         table.require(inside, column, f"must be from {least:g} to {most:g}")
-    return [() if none else tuple(row) for none, row in zip(empty, values.tolist(), strict=True)]
+    return [() if np.isnan(row).all() else tuple(row) for row in values.tolist()]
 
 
 def _outline_problem(taps: TapCoefficients, width: float) -> str:

@@ -22,7 +22,7 @@ _MOST_VALUES_AT_ONCE = 250_000
 # The same for a tapped member, whose every frequency costs far more.
 _TAP_KNOT_SPACING = 0.4
 _TAP_KNOTS_PER_PEAK_UNIT = 1.5
-_TAP_KNOT_TOLERANCE = 0.005
+_TAP_KNOT_TOLERANCE = 0.003
 
 
 class BuffetingForces:
@@ -201,8 +201,13 @@ def _tap_loads(
     place = np.log(frequency) / _TAP_KNOT_SPACING
     for centre, width in forces.peaks(part):
         place += _TAP_KNOTS_PER_PEAK_UNIT * np.arcsinh((frequency - centre) / width)
-    curves = np.column_stack(_wind_curves(wind, frequency) + forces.admittances(part, frequency))
-    knots, weights = _chosen_knots(place, curves)
+    curves = np.column_stack(forces.curves(part, frequency))
+    if part == "incident":
+        # The forces fall faster than any one factor: as the gusts do, and by up to 1/f more as
+        # they lose their coherence along and across the member.
+        gusts = wind.amplitude(frequency, np.zeros((1, 3))).sum(axis=0)
+        curves = curves * gusts / frequency[:, None]
+    knots, weights = _chosen_knots(place, np.column_stack([*_wind_curves(wind, frequency), curves]))
     roots = _square_root(forces.spectra(part, frequency[knots]))
     return (np.tensordot(weights[batch], roots, axes=1) for batch in batches)
 

@@ -32,6 +32,7 @@ Part = Literal["incident", "signature"]
 PARTS: tuple[Part, ...] = ("incident", "signature")
 
 _MOST_VALUES_AT_ONCE = 100_000
+_MODES_PROBED = 12
 _SLOWEST = 1e-6  # m/s
 # An admittance's peak that is broader than this share of its frequency needs no points of its own.
 _SHARP = 0.2
@@ -117,7 +118,11 @@ class TapForces:
             # At the shedding frequency the whole span is in step, and just beside it no longer.
             decay = max(1.0, *(span.decay for one in lines for span in one.spans or ()))
             cusp = speed / (decay * self._strips.member.length)
-            found.append((self._taps.section.shedding * scale, cusp / 10))
+            shed = self._taps.section.shedding * self._speed[part] / self._strips.section.width
+            spread = float(np.ptp(shed))
+            found.append((float(shed.mean()), max(cusp / 10, spread / 4)))
+            if spread > cusp / 2:  # the speed is level beyond the outermost anemometers
+                found += [(float(end), cusp) for end in (shed.min(), shed.max())]
         admittances = {peak for one in lines for peak in one.admittances if peak.sharpness}
         for peak in sorted(admittances, key=lambda one: (-one.sharpness, one.centre)):
             centre, width = peak.centre * scale, peak.sharpness**-0.5 * scale
@@ -125,11 +130,27 @@ class TapForces:
                 found.append((centre, width))
         return found
 
-    def admittances(self, part: Part, frequency: FloatArray) -> list[FloatArray]:
-        """|χ| of each distinct form, at the member's mean speed."""
-        reduced = frequency * self._strips.section.width / self._speed[part].mean()
+    def curves(self, part: Part, frequency: FloatArray) -> list[FloatArray]:
+        """Cheap curves that vary as the forces do: every |χ|, and one line's modal forces."""
+        reduced = np.outer(self._strips.section.width / self._speed[part], frequency)
         peaks = dict.fromkeys(peak for lines in self._lines[part] for peak in lines.admittances)
-        return [np.sqrt(peak.squared(reduced)) for peak in peaks]
+        curves = [np.sqrt(peak.squared(reduced).mean(axis=0)) for peak in peaks]
+        if part == "incident":
+            return curves
+        # Where the speed varies along the span, each stretch has its own shedding frequency.
+        tap, peak, span = max(
+            (
+                row
+                for one in self._lines[part]
+                for row in zip(one.taps, one.admittances, one.spans or (), strict=True)
+            ),
+            key=lambda row: row[1].height * row[2].peak,
+        )
+        lengths, shapes = self._strips.member.lengths, self._shapes[:, :, None, tap, :_MODES_PROBED]
+        loads = np.sqrt(peak.squared(reduced))[:, None, :, None] * shapes
+        apart = np.abs(reduced - self._taps.section.shedding) / self._strips.section.width
+        felt = felt_from_behind(loads, lengths, span.decay * lengths[:, None] * apart)
+        return [*curves, *np.sqrt(np.abs(np.einsum("sefm,sefm->mf", loads, felt)))]
 
     def _terms(
         self, part: Part, frequency: FloatArray

@@ -200,8 +200,13 @@ def test_wind_from_the_other_side_presses_on_the_opposite_taps():
         assert strips.mean_force() == pytest.approx(20**2 * cp * 10 * 400)
 
 
-def test_the_automatic_grid_resolves_the_shedding_peak():
+@pytest.mark.parametrize("speeds", [(4.0, 4.0), (2.5, 3.2)])
+def test_the_automatic_grid_resolves_the_shedding_peak(speeds):
     model, wind = model_of(TapCoefficients(varied_taps())), plain_wind(4)
+    stations = zip((100.0, 300.0), speeds, strict=True)
+    wind = replace(
+        wind, stations=[replace(wind.stations[0], x=x, speed=one) for x, one in stations]
+    )
     found = predict_response(model, wind, (0.05, 0.8)).parts()["signature"].modal_covariance
     grid, state = FrequencyGrid.trapezoid(np.linspace(0.05, 0.8, 5001)), equilibrium(model, wind)
     forces = BuffetingForces(state.members, wind, DENSITY)._tapped[0]
@@ -222,3 +227,12 @@ def test_each_elements_share_of_the_pressures_adds_up_to_the_modal_forces():
         )
         (shares,) = whole.with_response(one, frequency)
         assert shares.sum(axis=(0, 1)) == pytest.approx(whole.spectra(frequency)[:, :, 1].real)
+
+
+def test_interpolated_pressures_follow_their_steep_fall_in_light_wind():
+    wind, frequency = plain_wind(3, 10), np.geomspace(0.02, 1.0, 150)
+    members = place_in_wind(model_of(TapCoefficients(varied_taps())), wind)
+    forces = BuffetingForces(members, wind, DENSITY)
+    loads = next(forces.pseudo_loads(frequency, [slice(None)]))
+    exact = np.einsum("fmm->fm", forces.spectra(frequency))
+    assert np.sum(loads**2, axis=2) == pytest.approx(exact, rel=0.01, abs=0)
