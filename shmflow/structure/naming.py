@@ -1,0 +1,56 @@
+"""Name modes by how the deck moves: L1, V1, T1."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from shmflow.structure.modes import Member, ModalModel
+
+__all__ = ["KINDS", "deck_of", "mode_kinds", "name_modes", "twist_radius"]
+
+KINDS = {"A": "along the deck", "L": "lateral", "V": "vertical", "T": "torsional", "S": "secondary"}
+"""The first four follow ux, uy, uz and rx. A secondary mode is of cables or towers."""
+
+_SECONDARY = 0.2
+"""The deck's RMS motion as a share of the liveliest member's, below which it only follows."""
+
+
+def name_modes(structure: ModalModel) -> ModalModel:
+    """The same modes in the same order, each kind counted from its lowest frequency."""
+    kinds, names = mode_kinds(structure), list(structure.names)
+    counts: Counter[str] = Counter()
+    for index in np.argsort(structure.frequency, kind="stable").tolist():
+        counts[kinds[index]] += 1
+        names[index] = f"{kinds[index]}{counts[kinds[index]]}"
+    return replace(structure, names=tuple(names))
+
+
+def mode_kinds(structure: ModalModel) -> list[str]:
+    """For each mode, the key in ``KINDS`` of its largest motion."""
+    deck = deck_of(structure.members)
+    weights = np.array([1, 1, 1, twist_radius(structure.members[deck]) ** 2])[:, None]
+    squares = {
+        name: weights * np.trapezoid(one.shapes[:, :4] ** 2, one.distances, axis=0) / one.length
+        for name, one in structure.members.items()
+    }
+    liveliest = np.max([square.sum(axis=0) for square in squares.values()], axis=0)
+    secondary = squares[deck].sum(axis=0) <= _SECONDARY**2 * liveliest
+    return [list(KINDS)[kind] for kind in np.where(secondary, 4, squares[deck].argmax(axis=0))]
+
+
+def deck_of(members: Mapping[str, Member]) -> str:
+    """The member called deck, or else the one that reaches furthest in plan, and lowest."""
+
+    def rank(name: str) -> tuple[bool, int, float]:
+        nodes = members[name].nodes
+        reach = float(np.linalg.norm(np.ptp(nodes[:, :2], axis=0)))
+        return name == "deck", round(reach), -float(nodes[:, 2].mean())
+
+    return max(members, key=rank)
+
+
+def twist_radius(deck: Member) -> float:
+    """A usual radius of gyration in m, to weigh twist against translation. No result uses it."""
+    return float(np.clip(deck.length / 100, 2.0, 10.0))
