@@ -19,6 +19,7 @@ from shmflow.cli import (
     flutter,
     grafana,
     inspection,
+    load_test,
     loads,
     model,
     outlook,
@@ -60,6 +61,7 @@ _COMMANDS = {
         admittance.field_admittance,
         pressures.pressures,
     ),
+    "Update the model": (load_test.load_test,),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 
