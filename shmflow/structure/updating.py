@@ -6,6 +6,7 @@ error indices, as in the thesis, would have to follow their squares and could go
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from scipy import optimize
@@ -98,8 +99,7 @@ def update_parameters(
         return runs[key]
 
     start = np.array([one.coded(one.start) for one in ranges.values()])
-    ends = np.split(np.array([full(one) for one in axial_points(len(ranges))]), 2)
-    effects = np.array([objective.difference(*pair) for pair in zip(*ends, strict=True)])
+    effects = _effects(full, objective, len(ranges))
     free = effects > _LEAST_EFFECT * accuracy
 
     def whole(point: FloatArray) -> FloatArray:
@@ -119,6 +119,14 @@ def update_parameters(
     misses = found.misses if found else ()
     converged = not misses or misses[-1] <= _SURFACE_MISS * accuracy
     return Update(estimates, objective.misfit(full(start)), after, misses, converged, len(runs))
+
+
+def _effects(full: Outputs, objective: Objective, count: int) -> FloatArray:
+    """The screening: each parameter alone, between the ends and the middle of its range."""
+    middle = full(np.zeros(count))
+    upper, lower = np.split(np.array([full(one) for one in axial_points(count)]), 2)
+    trios = (combinations((middle, *ends), 2) for ends in zip(lower, upper, strict=True))
+    return np.array([max(objective.difference(*pair) for pair in trio) for trio in trios])
 
 
 def _placed(values: FloatArray, where: BoolArray, others: FloatArray) -> FloatArray:

@@ -47,8 +47,8 @@ def _figure(test: LoadTest, gauge: int, unit: str, factor: float) -> Figure:
         )
     return figure.update_layout(
         template="none",
-        height=270,
-        margin={"l": 60, "r": 10, "t": 30, "b": 45},
+        height=290,
+        margin={"l": 60, "r": 10, "t": 55, "b": 45},
         legend={"orientation": "h", "yanchor": "bottom", "y": 1.0},
         xaxis_title="The load's x (m)",
         yaxis_title=unit,
