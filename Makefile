@@ -26,7 +26,7 @@ test: $(READY)
 	@test -x .grafana-schema/node_modules/.bin/tsc || npm install --prefix .grafana-schema --silent \
 		--no-package-lock --ignore-scripts --no-audit --no-fund @grafana/schema@13.2.3 typescript@5.9.3 \
 		|| echo "Could not fetch Grafana's schema. Install Node.js and npm to run its tests." >&2
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 dashboards: $(READY)
 	$(BIN)/shmflow grafana --store http://influxdb:8086/shmflow --out deploy/grafana \

@@ -52,6 +52,12 @@ def influxd(tmp_path_factory):
         yield server
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no worker is left with one at the end."""
+    longest = ("test_serve.py", "test_simulator.py", "test_manual.py", "test_queries.py")
+    items.sort(key=lambda item: (*longest, item.path.name).index(item.path.name))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -1,5 +1,5 @@
-"""Simulated storms and the records that they leave. It shares no response formula with the
-prediction, so the two check each other."""
+"""Simulated storms and the records that they leave. Pressure taps apart, it shares no response
+formula with the prediction, so the two check each other."""
 
 from shmflow.simulation.logger import Logger, simulate, write_records
 from shmflow.simulation.motion import TrueMotion, simulate_motion

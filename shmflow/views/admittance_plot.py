@@ -5,8 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 from plotly import graph_objects, subplots
 
 from shmflow.aero import Sears
@@ -14,6 +12,7 @@ from shmflow.aero.identification import Identification
 from shmflow.arrays import FloatArray
 from shmflow.monitor.field_admittance import FieldStudy, ModeAdmittance
 from shmflow.views.admittance import FIELD_CAVEAT, field_warnings, tunnel_warnings
+from shmflow.views.plot_page import embedded, write_page
 
 __all__ = ["write_field_plot", "write_tunnel_plot"]
 
@@ -109,20 +108,11 @@ def _write(
     warnings: Sequence[str],
     figures: Mapping[str, graph_objects.Figure],
 ) -> None:
-    plots = {}
-    for place, (name, figure) in enumerate(figures.items()):
+    for figure in figures.values():
         figure.update_layout(
             template="plotly_white",
             margin={"l": 60, "r": 10, "t": 50, "b": 40},
             legend={"orientation": "h", "yref": "container", "y": 0.0, "yanchor": "bottom"},
         )
-        config = {"displaylogo": False, "responsive": True}
-        html = figure.to_html(full_html=False, include_plotlyjs=not place, config=config)
-        plots[name] = Markup(html)
-    environment = Environment(
-        loader=PackageLoader("shmflow.views", ""), autoescape=True, undefined=StrictUndefined
-    )
-    page = environment.get_template("admittance_plot.html").render(
-        title=title, notes=notes, warnings=warnings, plots=plots
-    )
-    path.write_text(page, encoding="utf-8")
+    content = {"title": title, "notes": notes, "warnings": warnings}
+    write_page(path, "admittance_plot.html", plots=embedded(figures), **content)

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 from plotly import graph_objects, subplots
 
 from shmflow.arrays import FloatArray
 from shmflow.stress.nodal import member_rows, tributary_lengths
 from shmflow.structure import Member
+from shmflow.views.plot_page import embedded, write_page
 from shmflow.views.static_loads import LoadSheet
 
 _TITLES = [f"Force along {axis} (kN/m)" for axis in "xyz"]
@@ -35,21 +34,8 @@ def write_load_plot(sheet: LoadSheet, path: Path) -> None:
     sizes = {name: np.abs(list(cases.values())).sum() for name, cases in loads.items()}
     loaded = sorted((name for name in members if sizes[name]), key=lambda name: -sizes[name])
     figures = {name: _figure(members[name], loads[name]) for name in loaded[:_MOST_MEMBERS]}
-    plots = {
-        name: Markup(figure.to_html(full_html=False, include_plotlyjs=not place, config=_config()))
-        for place, (name, figure) in enumerate(figures.items())
-    }
-    environment = Environment(
-        loader=PackageLoader("shmflow.views", ""), autoescape=True, undefined=StrictUndefined
-    )
-    page = environment.get_template("load_plot.html").render(
-        sheet=sheet, plots=plots, not_drawn=loaded[_MOST_MEMBERS:]
-    )
-    path.write_text(page, encoding="utf-8")
-
-
-def _config() -> dict[str, bool]:
-    return {"displaylogo": False, "responsive": True}
+    left = loaded[_MOST_MEMBERS:]
+    write_page(path, "load_plot.html", sheet=sheet, plots=embedded(figures), not_drawn=left)
 
 
 def _figure(member: Member, cases: dict[str, FloatArray]) -> graph_objects.Figure:

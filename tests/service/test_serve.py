@@ -71,6 +71,10 @@ def served(setting):
     service.until(
         lambda: len(service.runs("monitor", "COMPLETED")) > done and setting.webhook.beats
     )
+    # Idle runs would only take the processor from the tests.
+    for flow in ("monitor", "watch"):
+        pause = f"{service.api}/deployments/{service.deployment(flow)['id']}/pause_deployment"
+        service.until(lambda pause=pause: httpx.post(pause, timeout=60).is_success)
     return setting
 
 
