@@ -22,6 +22,7 @@ from shmflow.cli import (
     load_test,
     loads,
     model,
+    modes,
     outlook,
     prediction,
     pressures,
@@ -31,6 +32,7 @@ from shmflow.cli import (
     results,
     service,
     status,
+    updating,
 )
 from shmflow.cli.console import note
 from shmflow.errors import ShmflowError
@@ -38,7 +40,7 @@ from shmflow.errors import ShmflowError
 __all__ = ["main"]
 
 _COMMANDS = {
-    "Get started": (demo.demo, model.init, inspection.inspect, model.check),
+    "Get started": (demo.demo, model.init, modes.modes, inspection.inspect, model.check),
     "Monitor": (
         records.run,
         records.ingest,
@@ -61,7 +63,7 @@ _COMMANDS = {
         admittance.field_admittance,
         pressures.pressures,
     ),
-    "Update the model": (load_test.load_test,),
+    "Update the model": (load_test.load_test, updating.update),
     "Study the model": (prediction.predict, flutter.flutter, prediction.sensitivity, demo.simulate),
 }
 
