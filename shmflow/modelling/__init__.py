@@ -1,3 +1,6 @@
 """Structural models from files: imported, generated or assembled, and updated."""
 
-__all__: list[str] = []
+from shmflow.modelling.frame import StructuralModel, load_model
+from shmflow.modelling.responses import Displacement, Strain, Stress
+
+__all__ = ["Displacement", "Strain", "Stress", "StructuralModel", "load_model"]
