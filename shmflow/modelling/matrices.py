@@ -27,6 +27,8 @@ class MatrixFile:
     matrix: sparse.csr_array
     labels: IntArray | None = None
     """Rows × (node, freedom from 1), where the file states them."""
+    states_size: bool = True
+    """If not, empty rows at its end are unknown."""
 
 
 def read_matrix(path: Path) -> sparse.csr_array:
@@ -168,7 +170,7 @@ def _abaqus(lines: list[str]) -> MatrixFile:
         raise ValueError("an entry is given twice, as when one file holds several matrices")
     size = int(places.max())
     matrix = sparse.coo_array((table[:, -1], tuple(places.T - 1)), (size, size))
-    return MatrixFile(_symmetric(_mirrored(matrix)), labels)
+    return MatrixFile(_symmetric(_mirrored(matrix)), labels, states_size=False)
 
 
 def _mirrored(matrix: sparse.coo_array) -> sparse.coo_array:

@@ -1,20 +1,26 @@
 """The modes of a single suspended span, by linear cable theory.
 
 The deck is hinged at both towers and hangs from two parabolic cables on hangers that do not
-stretch. Shapes are sine series, found by Rayleigh and Ritz's method. With no stiffness in the deck,
-the vertical modes are those of Irvine and Caughey's cable, which holds for sags to 1/8 of the span.
+stretch. Shapes are sine series, found by Rayleigh and Ritz's method.
+
+Irvine and Caughey's theory takes the cable as flat. Two terms of the order of its slope squared are
+kept here: the greater tension where it is steep, and the inertia of its motion along the span. At a
+sag of 1/10 they move a frequency by about 1 %, but a stiffness found from one by 15 %.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.constants import g as GRAVITY
-from scipy.linalg import block_diag, eigh
+from scipy.linalg import block_diag, eigh, null_space
 
 from shmflow.arrays import FloatArray
 from shmflow.structure.modes import Member, ModalModel
 
 __all__ = ["SpanModes", "SuspendedSpan", "span_modes", "stretch_for_frequency"]
+
+_Matrices = tuple[FloatArray, FloatArray]
+"""Stiffness and mass, for the sines' amplitudes."""
 
 _FEWEST_TERMS = 80
 _LATERAL, _CABLES, _VERTICAL, _TWIST = range(4)
@@ -79,6 +85,7 @@ class SpanModes:
         span, count = self.span, len(self.frequency)
         x = np.linspace(0, span.span, 20 * max(4, -(-count // 4)) + 1)
         sway, cable_sway, heave, twist = _sines(span, x, self.series.shape[1]) @ self.series
+        slide = _sliding(span, x, self.series.shape[1]) @ self.series
         still, level = np.zeros_like(sway), np.ones_like(x)
         members = {
             "deck": Member(
@@ -87,9 +94,10 @@ class SpanModes:
             )
         }
         for side, y in (("left", span.cable_spacing / 2), ("right", -span.cable_spacing / 2)):
+            along, up = slide[_VERTICAL] + y * slide[_TWIST], heave + y * twist
             members[f"cable_{side}"] = Member(
                 np.column_stack([x, y * level, span.height + span.hanger_length(x)]),
-                np.stack([still, cable_sway, heave + y * twist, still, still, still], axis=1),
+                np.stack([along, cable_sway, up, still, still, still], axis=1),
             )
         names = tuple(str(number + 1) for number in range(count))
         return ModalModel(names, self.frequency, np.full(count, damping), self.mass, members)
@@ -112,15 +120,14 @@ def span_modes(span: SuspendedSpan, stretch: float, count: int) -> SpanModes:
     ``stretch`` is the two cables' EA over their effective length, in N/m.
     """
     terms = max(_FEWEST_TERMS, 2 * count)
-    stiffness = block_diag(_lateral(span, terms), *_in_plane(span, stretch, terms))
-    inertia = span.deck_inertia + span.cable_mass * span.cable_spacing**2 / 4
-    masses = np.repeat([span.deck_mass, span.cable_mass, span.mass, inertia], terms) * span.span / 2
+    families = _lateral(span, terms), _heave(span, stretch, terms), _twist(span, stretch, terms)
+    stiffness, mass = (block_diag(*matrices) for matrices in zip(*families, strict=True))
     squares, vectors = [], []
     # Each family apart, so that two modes of one frequency do not mix.
     odd = np.arange(4 * terms) % terms % 2 == 0
     motion = np.repeat([0, 0, 1, 2], terms)
     for family in (np.flatnonzero((motion == m) & (odd == o)) for m in range(3) for o in (0, 1)):
-        values, shapes = eigh(stiffness[np.ix_(family, family)], np.diag(masses[family]))
+        values, shapes = eigh(stiffness[np.ix_(family, family)], mass[np.ix_(family, family)])
         vectors.append(np.zeros((4 * terms, len(family))))
         vectors[-1][family] = shapes
         squares.append(values)
@@ -135,19 +142,21 @@ def span_modes(span: SuspendedSpan, stretch: float, count: int) -> SpanModes:
 
 def stretch_for_frequency(span: SuspendedSpan, frequency: float) -> float:
     """The ``stretch`` that puts the first symmetric vertical mode at ``frequency``, in Hz."""
-    unstretched = _vertical_diagonal(span, _FEWEST_TERMS)
-    lengthening, mass = _lengthening(span, _FEWEST_TERMS), span.mass * span.span / 2
-    low = np.sqrt(unstretched[0] / mass) / (2 * np.pi)
+    stiffness, mass = (matrix[::2, ::2] for matrix in _heave(span, 0.0, _FEWEST_TERMS))
+    lengthening = _lengthening(span, _FEWEST_TERMS)[::2]
     # Cables that do not stretch allow only the shapes that do not lengthen them.
-    allowed = np.linalg.svd(lengthening[None, ::2])[2][1:]
-    high = np.sqrt(eigh(allowed * unstretched[::2] @ allowed.T)[0][0] / mass) / (2 * np.pi)
+    allowed = null_space(lengthening[None])
+    low, high = (
+        np.sqrt(eigh(basis.T @ stiffness @ basis, basis.T @ mass @ basis)[0][0]) / (2 * np.pi)
+        for basis in (np.eye(len(mass)), allowed)
+    )
     if not low < frequency < high:
         raise ValueError(
             f"with this span, sag and deck it must lie between {low:.4g} Hz, for cables with no "
             f"stiffness, and {high:.4g} Hz, for cables that do not stretch"
         )
-    dynamic = unstretched - mass * (2 * np.pi * frequency) ** 2
-    return float(-1 / np.sum(lengthening[::2] ** 2 / dynamic[::2]))
+    dynamic = stiffness - mass * (2 * np.pi * frequency) ** 2
+    return float(-1 / (lengthening @ np.linalg.solve(dynamic, lengthening)))
 
 
 def _wavenumbers(span: SuspendedSpan, terms: int) -> FloatArray:
@@ -163,29 +172,52 @@ def _lengthening(span: SuspendedSpan, terms: int) -> FloatArray:
     return span.curvature * 2 / _wavenumbers(span, terms) * (np.arange(terms) % 2 == 0)
 
 
-def _vertical_diagonal(span: SuspendedSpan, terms: int) -> FloatArray:
-    k = _wavenumbers(span, terms)
-    return (span.vertical_stiffness * k**4 + span.tension * k**2) * span.span / 2
+def _sliding(span: SuspendedSpan, x: FloatArray, terms: int) -> FloatArray:
+    """Places × sines: how far a cable raised by each moves along the span, evenly strained."""
+    k, slope = _wavenumbers(span, terms), span.curvature * (x - span.span / 2)
+    slack = span.curvature * (1 - np.cos(np.outer(x, k))) / k
+    strain = np.outer(x / span.span, _lengthening(span, terms))
+    return slack - slope[:, None] * _sines(span, x, terms) - strain
 
 
-def _in_plane(span: SuspendedSpan, stretch: float, terms: int) -> tuple[FloatArray, FloatArray]:
-    """The stiffness in heave and in twist, in both of which the cables move in their planes."""
-    k, arm = _wavenumbers(span, terms), span.cable_spacing / 2
+def _midpoints(span: SuspendedSpan, terms: int) -> tuple[FloatArray, float]:
+    step = span.span / (20 * terms)
+    return np.arange(step / 2, span.span, step), step
+
+
+def _cables(span: SuspendedSpan, stretch: float, terms: int) -> _Matrices:
+    """In their own planes."""
+    (x, step), k = _midpoints(span, terms), _wavenumbers(span, terms)
+    turning, sliding = k * np.cos(np.outer(x, k)), _sliding(span, x, terms)
+    tension = span.tension * (1 + (span.curvature * (x - span.span / 2)) ** 2)
     stretching = stretch * np.outer(_lengthening(span, terms), _lengthening(span, terms))
-    twist = (
-        span.warping_stiffness * k**4 + (span.torsional_stiffness + span.tension * arm**2) * k**2
-    )
     return (
-        np.diag(_vertical_diagonal(span, terms)) + stretching,
-        np.diag(twist * span.span / 2) + stretching * arm**2,
+        turning.T * (tension * step) @ turning + stretching,
+        span.cable_mass * (np.eye(terms) * span.span / 2 + sliding.T @ sliding * step),
     )
 
 
-def _lateral(span: SuspendedSpan, terms: int) -> FloatArray:
+def _heave(span: SuspendedSpan, stretch: float, terms: int) -> _Matrices:
+    stiffness, mass = _cables(span, stretch, terms)
+    deck = span.vertical_stiffness * _wavenumbers(span, terms) ** 4
+    half = np.eye(terms) * span.span / 2
+    return stiffness + deck * half, mass + span.deck_mass * half
+
+
+def _twist(span: SuspendedSpan, stretch: float, terms: int) -> _Matrices:
+    stiffness, mass = _cables(span, stretch, terms)
+    k, arm = _wavenumbers(span, terms), span.cable_spacing / 2
+    deck = span.warping_stiffness * k**4 + span.torsional_stiffness * k**2
+    half = np.eye(terms) * span.span / 2
+    return stiffness * arm**2 + deck * half, mass * arm**2 + span.deck_inertia * half
+
+
+def _lateral(span: SuspendedSpan, terms: int) -> _Matrices:
     """A beam and a string, joined by hangers that swing as pendulums."""
-    k, step = _wavenumbers(span, terms), span.span / (20 * terms)
-    x = np.arange(step / 2, span.span, step)
+    (x, step), k = _midpoints(span, terms), _wavenumbers(span, terms)
     sines = _sines(span, x, terms)
     hangers = sines.T * (span.deck_mass * GRAVITY / span.hanger_length(x) * step) @ sines
-    own = np.concatenate([span.lateral_stiffness * k**4, span.tension * k**2]) * span.span / 2
-    return np.diag(own) + np.block([[hangers, -hangers], [-hangers, hangers]])
+    own = np.concatenate([span.lateral_stiffness * k**4, span.tension * k**2])
+    masses = np.repeat([span.deck_mass, span.cable_mass], terms)
+    swinging = np.block([[hangers, -hangers], [-hangers, hangers]])
+    return np.diag(own * span.span / 2) + swinging, np.diag(masses * span.span / 2)
