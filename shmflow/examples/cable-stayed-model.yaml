@@ -27,6 +27,7 @@ segments:
       girders: {stiffness: girders-stiffness.mtx, mass: girders-mass.mtx, modulus: 200e9}
       cross_girders:
         {stiffness: cross_girders-stiffness.mtx, mass: cross_girders-mass.mtx, modulus: 200e9}
+    boxes: [[-26, -7], [7, 26]]  # each has its own rigid ends, so the deck can warp
     anchors: [9/26, 9/-26]  # the nodes that take the stays
     stresses: segment-stresses.csv
 
@@ -86,7 +87,7 @@ stays:
     group: stays
     area: [0.005, 0.011]
     tension:  # each carries its share of the deck
-      [2.05e6, 2.11e6, 2.22e6, 2.35e6, 2.50e6, 2.65e6, 2.81e6, 2.97e6, 3.13e6, 3.29e6,
+      [2.80e6, 2.11e6, 2.22e6, 2.35e6, 2.50e6, 2.65e6, 2.81e6, 2.97e6, 3.13e6, 3.29e6,
       3.44e6, 3.59e6, 3.74e6, 3.88e6, 4.03e6, 4.16e6, 4.30e6, 4.43e6, 4.56e6,
       4.68e6, 4.81e6, 4.93e6, 5.05e6, 5.16e6, 5.28e6, 5.39e6, 5.51e6, 5.62e6]
   east_main:
@@ -113,7 +114,7 @@ stays:
     start: {member: deck, x: [267, 249], offset: [0, 26, 0]}
     end: {member: west_tower, z: [180, 184.074]}
     area: 0.005
-    tension: 2.1e6
+    tension: [2.8e6, 2.4e6]
   east_near:
     <<: *near
     start: {member: deck, x: [1329, 1347], offset: [0, 26, 0]}

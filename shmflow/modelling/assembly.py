@@ -170,10 +170,15 @@ class Assembly:
         spec = self.file.spec
         holds = [(("supports", at), one.at, None, one.fix) for at, one in enumerate(spec.supports)]
         ties = [(("links", at), one.at, one.to, one.tie) for at, one in enumerate(spec.links)]
-        for key, place, other, names in (*holds, *ties):
-            for freedoms, gap in self._gaps(key, place, other):
-                for row in gap[[FREEDOMS.index(name) for name in names]]:
-                    yield dict(zip(freedoms[row != 0].tolist(), row[row != 0], strict=True))
+        gaps = [
+            (freedoms, gap[[FREEDOMS.index(name) for name in names]])
+            for key, place, other, names in (*holds, *ties)
+            for freedoms, gap in self._gaps(key, place, other)
+        ]
+        for freedoms, rows in (*self.mesh.ties, *gaps):
+            for row in rows:
+                used = np.abs(row) > 1e-13
+                yield dict(zip(freedoms[used].tolist(), row[used], strict=True))
 
     def _gaps(self, key: Key, place: PlaceSpec, other: PlaceSpec | None) -> _Blocks:
         """The motion at each place, relative to the ground or to a rigid arm from the other.

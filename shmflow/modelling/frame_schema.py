@@ -59,6 +59,7 @@ class SegmentSpec(Spec):
     nodes: Name
     parts: Annotated[dict[Name, PartSpec], Field(min_length=1)]
     rigid_sections: tuple[Number, ...] = ()
+    boxes: tuple[tuple[Number, Number], ...] = ()
     anchors: tuple[Name, ...] = ()
     stresses: Name | None = None
 

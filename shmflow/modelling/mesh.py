@@ -77,6 +77,8 @@ class Line:
         self.distances = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
         self.nodes: list[int] = []
         self.pieces: list[Piece] = []
+        self.boxes: list[int] = []
+        """Those at its last node."""
 
     def distance(self, measure: str, value: float) -> float:
         """Raises ``ValueError`` unless the member passes that x, z or distance exactly once."""
@@ -110,6 +112,8 @@ class Mesh:
         self.owners: list[str] = []
         self.held: list[int] = []
         """Freedoms of the ground, and rotations of nodes that have none."""
+        self.ties: list[tuple[IntArray, FloatArray]] = []
+        """Freedoms, and rows of weights on them whose sums are zero."""
         self.segments = {name: Segment(file, name) for name in file.spec.segments}
         self.lines = {
             name: Line(np.array([member.start, *(run.to for run in member.runs)]))
@@ -201,6 +205,7 @@ class Mesh:
                     self._add_segment(name, segment, axes, distance)
                 continue
             section = self._section(key, run)
+            self._close_boxes(line)
             for near, far in pairwise(_stations(start, end, run.elements, attached)):
                 line.nodes.append(self.add_node(line.point(far), name))
                 ends, beam = (line.nodes[-2], line.nodes[-1]), Beam(section, round(far - near, 10))
@@ -217,14 +222,47 @@ class Mesh:
         return np.linspace(start, end, count, endpoint=False)
 
     def _add_segment(self, name: str, segment: Segment, axes: FloatArray, start: float) -> None:
-        line, count = self.lines[name], segment.section_count
-        first = line.nodes[-1]
-        points = self.points[first] + (segment.centres - segment.centres[0]) @ axes
-        sections = [self.add_node(point, name) for point in points[1:count]]
-        anchors = [self.add_node(point, name, segment.per_node) for point in points[count:]]
-        line.nodes.extend(sections)
-        nodes = (first, *sections, *anchors)
-        line.pieces.append(Piece(segment, name, nodes, (first, sections[-1]), axes, start))
+        line, count, width = self.lines[name], segment.section_count, segment.box_count
+        points = self.points[line.nodes[-1]] + (segment.centres - segment.centres[0]) @ axes
+        boxes = self._first_boxes(name, points[count : count + width])
+        for index in range(1, count):
+            line.nodes.append(self.add_node(points[index], name))
+            first = count + index * width
+            line.boxes = self._add_boxes(name, points[first : first + width])
+            boxes = boxes + line.boxes
+        sections, free = line.nodes[-count:], segment.per_node
+        anchors = [self.add_node(point, name, free) for point in points[count * (1 + width) :]]
+        nodes, ends = (*sections, *boxes, *anchors), (sections[0], sections[-1])
+        line.pieces.append(Piece(segment, name, nodes, ends, axes, start))
+
+    def _first_boxes(self, name: str, points: FloatArray) -> list[int]:
+        """Boxes run on into like boxes. Anything else is joined by one rigid section."""
+        line = self.lines[name]
+        if len(line.boxes) == len(points) and all(
+            np.linalg.norm(self.points[box] - point) < 10 * SAME_PLACE
+            for box, point in zip(line.boxes, points, strict=True)
+        ):
+            return line.boxes
+        self._close_boxes(line)
+        line.boxes = boxes = self._add_boxes(name, points)
+        if line.pieces:
+            self._close_boxes(line)
+        return boxes
+
+    def _add_boxes(self, name: str, points: FloatArray) -> list[int]:
+        """The member's last node takes the rigid motion that best fits theirs."""
+        boxes, axis = [self.add_node(point, name) for point in points], self.lines[name].nodes[-1]
+        if boxes:
+            fit = np.linalg.pinv(np.vstack([rigid_arm(at - self.points[axis]) for at in points]))
+            self.ties.append((freedoms_of(axis, *boxes), np.hstack([np.eye(6), -fit])))
+        return boxes
+
+    def _close_boxes(self, line: Line) -> None:
+        axis = line.nodes[-1]
+        for box in line.boxes:
+            arm = rigid_arm(self.points[box] - self.points[axis])
+            self.ties.append((freedoms_of(box, axis), np.hstack([np.eye(6), -arm])))
+        line.boxes = []
 
     def _section(self, key: Key, run: RunSpec) -> Section:
         spec, name = self.file.spec, str(run.section)

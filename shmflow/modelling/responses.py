@@ -136,7 +136,7 @@ def _displacement_gauge(state: Equilibrium, place: Displacement) -> Gauge:
     if isinstance(body, Beam):
         return _beam_gauge(state, piece, body, share, lambda beam, at: weights @ beam.motion(at))
     gaps = np.abs(body.centres[: body.section_count, 0] - body.start - share * body.length)
-    if gaps.min() < 1e-6:
+    if gaps.min() < 1e-6 and not (body.box_count and place.freedom == "uz"):
         first = 6 * int(gaps.argmin())
         return Gauge(piece.freedoms[first : first + 6], weights @ turn)
     if place.freedom != "uz":

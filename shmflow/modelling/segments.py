@@ -37,7 +37,10 @@ class Condensed:
 
 
 class Segment:
-    """Its masters are its rigid sections in order of x, and then its anchors."""
+    """Its masters are its sections in order of x, then each section's boxes, then its anchors.
+
+    Where there are boxes they carry the nodes, and a section only follows them.
+    """
 
     def __init__(self, file: ModelFile, name: str) -> None:
         self.name, self.spec = name, file.spec.segments[name]
@@ -48,7 +51,10 @@ class Segment:
         self._check_free()
         self.start, self.length = self.points[:, 0].min(), np.ptp(self.points[:, 0])
         sections, anchors = self._sections(), self._anchors()
-        self.section_count = len(sections)
+        self.section_count, self.box_count = len(sections), len(self.spec.boxes)
+        if self.box_count:
+            boxes = [box for section in sections for box in self._boxes(*section)]
+            sections = [(centre, nodes[:0]) for centre, nodes in sections] + boxes
         self.centres = np.array([centre for centre, _ in sections + anchors])
         self._ties = rigid_sections(self.points, sections + anchors, self.per_node)
         if np.bincount(np.concatenate([nodes for _, nodes in sections + anchors])).max() > 1:
@@ -161,6 +167,21 @@ class Segment:
                 raise self._file.fault(key, f"no node lies at x = {x:g} m. Choose a plane of nodes")
             sections.append((np.array([x, 0.0, 0.0]), nodes))
         return sections
+
+    def _boxes(self, centre: FloatArray, nodes: IntArray) -> list[tuple[FloatArray, IntArray]]:
+        y = self.points[nodes, 1]
+        inside = np.array([(min(box) <= y) & (y <= max(box)) for box in self.spec.boxes])
+        if np.any(inside.sum(axis=0) != 1) or not inside.any(axis=1).all():
+            problem = (
+                f"at x = {centre[0]:g} m each node must lie in one box, and each box hold a "
+                "node. Change the ranges of y"
+            )
+            raise self._file.fault((*self._key, "boxes"), problem)
+        middles = [(y[box].min() + y[box].max()) / 2 for box in inside]
+        return [
+            (np.array([centre[0], middle, 0.0]), nodes[box])
+            for middle, box in zip(middles, inside, strict=True)
+        ]
 
     def _anchors(self) -> list[tuple[FloatArray, IntArray]]:
         key = (*self._key, "anchors")

@@ -83,7 +83,8 @@ def rigid_sections(
     for index, (centre, nodes) in enumerate(sections):
         rows = (per_node * nodes[:, None] + np.arange(per_node)).ravel()
         arms = [rigid_arm(point - centre)[:per_node] for point in points[nodes]]
-        ties[rows, 6 * index : 6 * index + 6] = np.vstack(arms)
+        if arms:
+            ties[rows, 6 * index : 6 * index + 6] = np.vstack(arms)
     return Sparse(ties)
 
 
