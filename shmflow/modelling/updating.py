@@ -1,9 +1,9 @@
 """Update an assembled model on measured frequencies and influence lines."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -47,19 +47,38 @@ class Problem:
                 lines[key] = MeasuredLine("displacement" if moves else "strain", values)
         return Objective(self.frequencies, lines, self.weights)
 
+    def with_measurements(
+        self, frequencies: Mapping[str, float], lines: Sequence[LineSet] = ()
+    ) -> "Problem":
+        """The same model on other data. Runs that both need are made once."""
+        other = replace(self, frequencies=frequencies, lines=lines)
+        vars(other)["_runs"] = self._runs
+        return other
+
     def outputs(self, values: Mapping[str, float]) -> FloatArray:
-        model, parts = self.model.with_parameters(values), []
+        model = cache(lambda: self.model.with_parameters(values))
+        parts, state = [], tuple(values.items())
         if self.frequencies:
-            modes = model.modes(self._count).structure
-            parts.append(modes.frequency[_pairing(self._measured, modes).index])
+            key: Hashable = (state, tuple(self.frequencies))
+            if key not in self._runs:
+                modes = model().modes(self._count).structure
+                self._runs[key] = modes.frequency[_pairing(self._measured, modes).index]
+            parts.append(self._runs[key])
         for one in self.lines:
-            lines = model.influence(list(one.responses.values()), one.member, one.x, one.lane)
-            parts.append(lines.ravel())
+            responses = tuple(one.responses.values())
+            key = (state, responses, one.member, one.x.tobytes(), one.lane)
+            if key not in self._runs:
+                self._runs[key] = model().influence(responses, one.member, one.x, one.lane).ravel()
+            parts.append(self._runs[key])
         return np.concatenate(parts)
 
     def solve(self, ranges: Mapping[str, Range], accuracy: float = 0.005) -> Update:
         self._check()
         return update_parameters(self.outputs, ranges, self.objective, accuracy)
+
+    @cached_property
+    def _runs(self) -> dict[Hashable, FloatArray]:
+        return {}
 
     @cached_property
     def _measured(self) -> ModalModel:
