@@ -18,6 +18,7 @@ BENCHMARKS = (
     "growth",
     "many_members",
     "taps",
+    "condense",
     "damping",
     "reprocess",
     "ingest",

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from shmflow.bridge.spec import Name, NotNegative, Number, Positive, Spec
 from shmflow.structure import FREEDOMS
@@ -16,11 +16,18 @@ def _all_freedoms(value: Any) -> Any:
     return list(FREEDOMS) if value == "all" else _as_list(value)
 
 
+def _in_pascals(value: float) -> float:
+    if value < 1e6:
+        raise ValueError("this is too low for a modulus. Give it in Pa: 210 GPa is 210e9")
+    return value
+
+
 def _exactly_one(spec: Spec, *keys: str) -> None:
     if sum(getattr(spec, key) is not None for key in keys) != 1:
         raise ValueError(f"give exactly one of {', '.join(keys)}")
 
 
+Modulus = Annotated[Number, AfterValidator(_in_pascals)]
 Point = tuple[Number, Number, Number]
 Count = Annotated[int, Field(ge=1, le=1000, strict=True)]
 Freedom = Literal["ux", "uy", "uz", "rx", "ry", "rz"]
@@ -33,8 +40,7 @@ Stiffness = Annotated[float, Field(gt=0, le=1e16)]
 
 
 class MaterialSpec(Spec):
-    # In MPa or GPa it would be below this.
-    modulus: Annotated[Number, Field(ge=1e6)]
+    modulus: Modulus
     density: NotNegative
     poisson: Annotated[Number, Field(ge=0, le=0.5)] = 0.3
 
@@ -52,7 +58,7 @@ class SectionSpec(Spec):
 class PartSpec(Spec):
     stiffness: Name | None = None
     mass: Name | None = None
-    modulus: Positive | None = None
+    modulus: Modulus | None = None
 
 
 class SegmentSpec(Spec):

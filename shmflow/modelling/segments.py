@@ -24,6 +24,8 @@ SAME_PLACE = 1e-3
 # The force that moves a free segment rigidly, as a share of the terms that cancel in it.
 # Matrices printed to six digits stay below this.
 _FREE = 1e-5
+# The same once condensed, as a share of the stiffness of one end.
+_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -100,10 +102,23 @@ class Segment:
             raise self._file.fault(self._key, problem) from None
         # Rounding in the files ties a segment to the ground, weakly beside its own stiffness
         # but not beside a long span's. Only motion relative to the first section may strain it.
-        relative = np.eye(6 * len(self.centres))
-        relative[:, :6] -= np.vstack([rigid_arm(at - self.centres[0]) for at in self.centres])
+        rigid = np.vstack([rigid_arm(at - self.centres[0]) for at in self.centres])
+        self._check_rounding(element.stiffness, rigid)
+        relative = np.eye(len(rigid))
+        relative[:, :6] -= rigid
         masses = {part: element.reduce(matrix) for part, matrix in self.masses.items()}
         return Condensed(element, relative.T @ element.stiffness @ relative, masses)
+
+    def _check_rounding(self, stiffness: FloatArray, rigid: FloatArray) -> None:
+        """What rounding adds against rigid motion shows what it adds against any other."""
+        one_end = rigid * np.repeat(self.centres[:, 0] < self.start + SAME_PLACE, 6)[:, None]
+        spurious, real = (np.abs(np.diag(one.T @ stiffness @ one)) for one in (rigid, one_end))
+        if np.any(spurious > _ROUNDING * real):
+            problem = (
+                "rounding has spoilt its stiffness. Export its matrices and its nodes with "
+                "at least 12 digits, and without supports or prestress"
+            )
+            raise self._file.fault(self._key, problem)
 
     def _read_nodes(self) -> None:
         path = self._file.beside((*self._key, "nodes"), self.spec.nodes)
