@@ -30,7 +30,7 @@ def modes(
     ] = None,
     count: Annotated[
         int | None,
-        typer.Option(min=1, max=500, help="The lowest so many. By default 20, or all of a file's."),
+        typer.Option(min=1, max=300, help="The lowest so many. By default 20, or all of a file's."),
     ] = None,
     example: Annotated[
         str | None,

@@ -39,7 +39,9 @@ def girder_matrices() -> tuple[FloatArray, FloatArray]:
         for matrix, unit, size in zip(both, units, sizes, strict=True):
             for element in range(ELEMENTS):
                 rows = 6 * element + np.array(freedoms)
-                matrix[np.ix_(rows, rows)] += size * unit * np.outer(scales, scales)
+                matrix[np.ix_(rows, rows)] += (
+                    size * unit * np.outer(np.array(scales), np.array(scales))
+                )
     return both[0], both[1]
 
 

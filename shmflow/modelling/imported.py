@@ -130,12 +130,12 @@ def _check_line(place: str, line: Sequence[int], nodes: FloatArray) -> None:
         raise ShmflowError(f"{place}: it has one node, and needs two or more.")
     steps = np.diff(nodes, axis=0)
     lengths = np.linalg.norm(steps, axis=1)
-    for step in np.flatnonzero(lengths < _SAME_PLACE):
+    for step in np.flatnonzero(lengths < _SAME_PLACE).tolist():
         raise ShmflowError(
             f"{place}: nodes {line[step]} and {line[step + 1]} are at one place. Leave one out."
         )
     cosines = np.sum(steps[:-1] * steps[1:], axis=1) / (lengths[:-1] * lengths[1:])
-    for step in np.flatnonzero(cosines < -0.9):
+    for step in np.flatnonzero(cosines < -0.9).tolist():
         raise ShmflowError(
             f"{place}: it turns back at node {line[step + 1]}. List its nodes in order along it, "
             "in a node table."

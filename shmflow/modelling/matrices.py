@@ -46,6 +46,8 @@ def read_matrix_file(path: Path) -> MatrixFile:
         raise ShmflowError(f"cannot read the matrix {path}: {error.strerror}.") from None
     lines = text.replace("\r", "").split("\n")
     try:
+        if _is_market(lines) or _is_abaqus(lines):
+            _check_last_number(lines)
         if _is_market(lines):
             return MatrixFile(_symmetric(_market(text)))
         if _is_boeing(lines):
@@ -79,6 +81,13 @@ def _is_abaqus(lines: list[str]) -> bool:
 
 def _holds_numbers(line: str) -> bool:
     return bool(line.strip()) and not line.lstrip().startswith("*")
+
+
+def _check_last_number(lines: list[str]) -> None:
+    """Cut short, 1.5e+10 would still be a number."""
+    exponents = [bool(re.search(r"[eEdD][-+]?\d\d+\s*$", line)) for line in lines[-3:]]
+    if lines[-1].strip() and exponents == [True, True, False]:
+        raise ValueError(f"line {len(lines)} is cut short")
 
 
 def _market(text: str) -> sparse.coo_array:

@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
-from shmflow.bridge.document import Document, _describe, _parse, suggestion
+from shmflow.arrays import BoolArray, FloatArray
+from shmflow.bridge.document import Document, Key, _describe, _parse, suggestion
 from shmflow.bridge.spec import Spec
 from shmflow.errors import BridgeFileError, ShmflowError
 from shmflow.modelling.frame import load_model
@@ -21,7 +22,7 @@ from shmflow.modelling.universal_file import looks_universal
 from shmflow.modelling.universal_source import import_universal
 from shmflow.structure import Member, ModalModel
 from shmflow.structure.mode_set import ModeSet
-from shmflow.structure.naming import deck_of, mode_kinds, name_modes
+from shmflow.structure.naming import deck_of, mean_squares, mode_kinds, name_modes
 
 __all__ = ["Findings", "find_modes"]
 
@@ -65,7 +66,8 @@ def _read(path: Path, count: int | None) -> Findings:
     with path.open("rb") as file:
         start = file.read(4096)
     if looks_universal(start):
-        return import_universal(path, None, UniversalSpec(kind="universal", file="given"), count)
+        nothing_more = UniversalSpec(kind="universal", file="given", stresses={})
+        return import_universal(path, None, nothing_more, count)
     if looks_like_matrix(start.decode("latin-1").splitlines()):
         raise ShmflowError(
             f"{path} is one matrix. Name both, with their units and a node table, in a source "
@@ -104,7 +106,7 @@ def _document(path: Path) -> tuple[Document, dict[str, Any]]:
 
 
 class _SourceDocument(Document):
-    def describe(self, key: Any, problem: str) -> str:
+    def describe(self, key: Key, problem: str) -> str:
         problem = problem.replace("bridge-file.md", "modes.md").replace(
             "bridge file", "source file"
         )
@@ -119,12 +121,12 @@ def _valid(spec: type[_Source], document: Document, content: dict[str, Any]) -> 
         raise ShmflowError("\n".join(faults[:_MOST_FAULTS_SHOWN])) from None
 
 
-def _squares(member: Member) -> Any:
+def _squares(member: Member) -> FloatArray:
     """Freedoms × modes: the integral of each shape's square."""
-    return np.trapezoid(member.shapes**2, member.distances, axis=0)
+    return member.length * mean_squares(member)
 
 
-def _moving(structure: ModalModel) -> Any:
+def _moving(structure: ModalModel) -> BoolArray:
     moved = sum(_squares(member)[:4].sum(axis=0) for member in structure.members.values())
     return moved > _STILL * structure.mass
 

@@ -20,7 +20,7 @@ def starter_bridge_file(structure: ModalModel, name: str, width: float | None = 
     """Valid as it stands, with a mark on each value that modes cannot give."""
     deck = deck_of(structure.members)
     x = structure.members[deck].nodes[:, 0]
-    used_width = width or round(3 * twist_radius(structure.members[deck]))
+    used_width = width or round(3 * twist_radius(structure))
     template = resources.files(__package__).joinpath("starter.yaml").read_text(encoding="utf-8")
     return Template(template).substitute(
         name=_quoted(name),

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from shmflow.structure import ModalModel
-from shmflow.structure.naming import KINDS, deck_of, mode_kinds, twist_radius
+from shmflow.structure.naming import KINDS, deck_of, mean_squares, mode_kinds, twist_radius
 from shmflow.views.plot_page import embedded, write_page
 
 __all__ = ["mode_rows", "write_mode_plot"]
@@ -27,7 +27,7 @@ _LOOK = {"template": "plotly_white", "font": {"size": 12}}
 def mode_rows(structure: ModalModel) -> list[dict[str, Any]]:
     """With the mass per length that would give each modal mass, by which units can be checked."""
     deck, rows = structure.members[deck_of(structure.members)], []
-    squares = np.trapezoid(deck.shapes**2, deck.distances, axis=0)
+    squares = deck.length * mean_squares(deck)
     for index, kind in enumerate(mode_kinds(structure)):
         moved = squares[3, index] if kind == "T" else squares[:3, index].sum()
         rows.append(
@@ -55,7 +55,7 @@ def write_mode_plot(path: Path, title: str, structure: ModalModel, warnings: Seq
         rows=mode_rows(structure),
         drawn=len(drawn),
         deck=deck,
-        radius=twist_radius(structure.members[deck]),
+        radius=twist_radius(structure),
         plots=embedded({"deck": _along_deck(structure, drawn), "whole": _whole(structure, drawn)}),
     )
 
@@ -66,7 +66,7 @@ def _label(structure: ModalModel, index: int) -> str:
 
 def _scaled_shapes(structure: ModalModel, index: int) -> dict[str, Any]:
     """Each member's ux, uy, uz and twist as a length, with the largest of them all at 1."""
-    weights = np.array([1, 1, 1, twist_radius(structure.members[deck_of(structure.members)])])
+    weights = np.array([1, 1, 1, twist_radius(structure)])
     shapes = {name: one.shapes[:, :4, index] * weights for name, one in structure.members.items()}
     largest = max(np.abs(shape).max() for shape in shapes.values()) or 1.0
     return {name: shape / largest for name, shape in shapes.items()}
@@ -106,13 +106,15 @@ def _whole(structure: ModalModel, drawn: range) -> go.Figure:
     """An oblique view of every member, one mode at a time."""
     nodes = {name: member.nodes for name, member in structure.members.items()}
     size = float(np.ptp(np.vstack(list(nodes.values())), axis=0).max())
-    figure = go.Figure(_outline(list(nodes.values()), "at rest", "#b8c0c8"))
     deck = deck_of(structure.members)
+    edges = {side: nodes[deck] + [0, side * 0.01 * size, 0] for side in (-1, 1)}
+    at_rest = [*edges.values(), *(nodes[name] for name in nodes if name != deck)]
+    figure = go.Figure(_outline(at_rest, "at rest", "#b8c0c8"))
     for index in drawn:
         shapes = {n: _SWING * size * s for n, s in _scaled_shapes(structure, index).items()}
         lines = [nodes[name] + shapes[name][:, :3] for name in nodes if name != deck]
         for side in (-1, 1):  # two edges, so that twist shows
-            edge = nodes[deck] + shapes[deck][:, :3] + [0, side * 0.01 * size, 0]
+            edge = edges[side] + shapes[deck][:, :3]
             lines.append(edge + np.outer(side * shapes[deck][:, 3], [0, 0, 1]))
         figure.add_trace(
             _outline(lines, _label(structure, index), "#0072b2").update(visible=not index)

@@ -276,6 +276,12 @@ def test_lumped_masses_leave_rotations_out_of_an_abaqus_file(tmp_path):
     assert found.frequency == pytest.approx([EXACT[name][3] for name in found.names], rel=1e-4)
 
 
+def test_a_last_number_cut_short_is_refused(tmp_path):
+    (tmp_path / "k.mtx").write_text("1 1 2.0e+10\n2 2 2.0e+10\n3 3 2.0e+1")
+    with pytest.raises(ShmflowError, match="line 3 is cut short"):
+        read_matrix(tmp_path / "k.mtx")
+
+
 def test_one_triangle_called_general_is_refused(tmp_path):
     mmwrite(tmp_path / "k.mtx", sparse.coo_array([[2.0, 0], [-1, 2]]), symmetry="general")
     with pytest.raises(ShmflowError, match="not symmetric at row"):
