@@ -14,7 +14,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import Figures
-from shmflow.arrays import FloatArray
+from shmflow.arrays import FloatArray, IntArray
 from shmflow.structure.condensation import condense, rigid_sections
 from shmflow.structure.elements import Beam, Section, local_axes, turning
 from shmflow.structure.solving import Sparse, scattered
@@ -59,7 +59,8 @@ def _tube() -> tuple[FloatArray, Sparse, Sparse]:
     points = np.column_stack([x, 9 * np.cos(angle), 1.8 * np.sin(angle)])
     stiffness = mass = Sparse((6 * len(points),) * 2)
     for forward, sideways in ((0, 1), (1, -1), (1, 0), (1, 1)):
-        stiff, heavy = [], []
+        stiff: list[tuple[IntArray, FloatArray]] = []
+        heavy: list[tuple[IntArray, FloatArray]] = []
         for near in range(AROUND):
             far = forward * AROUND + (near + sideways) % AROUND
             chord = points[far] - points[near]

@@ -36,7 +36,7 @@ class Equilibrium:
         mass = self._sum("mass", self._mass_factors)
         self.stiffness, self.mass = self._free(stiffness), self._free(mass)
         self.flexibility = self._factorised()
-        self.at_rest = np.zeros(assembly.size)
+        self.at_rest: FloatArray = np.zeros(assembly.size)
         if assembly.file.spec.dead_load:
             falling = np.tile([0, 0, -GRAVITY, 0, 0, 0], assembly.size // 6)
             self.at_rest = self.solve(mass @ falling + assembly.pull)

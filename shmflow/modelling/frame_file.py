@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TypeVar
@@ -28,6 +29,7 @@ class ModelFile:
         self.fault = document.fault
         content = self.path.read_bytes()
         self._text = content.decode(choose_encoding(content))
+        self._refuse_shared_values()
 
     def named(self, key: Key, name: str, known: Mapping[str, T], what: str) -> T:
         if name not in known:
@@ -58,6 +60,16 @@ class ModelFile:
         except OSError as error:
             raise ShmflowError(f"cannot write {path}: {error.strerror}. Name another.") from None
 
+    def _refuse_shared_values(self) -> None:
+        """Now, and not when an update has been computed and cannot be saved."""
+        seen = set()
+        for name in self.spec.parameters:
+            key = ("parameters", name, "value")
+            start = self._node(key).start_mark.index
+            if start in seen:
+                raise self.fault(key, "a value cannot be shared by an alias. Write each one out")
+            seen.add(start)
+
     def _tables(self) -> Iterator[tuple[Key, str]]:
         for name, segment in self.spec.segments.items():
             files: dict[Key, str | None] = {
@@ -70,12 +82,12 @@ class ModelFile:
             yield from ((("segments", name, *key), file) for key, file in files.items() if file)
 
     def _edited(self, edits: Mapping[Key, str]) -> str:
-        spans: dict[tuple[int, int], str] = {}
+        spans = {}
         for key, new in edits.items():
             node = self._node(key)
             start, end = node.start_mark.index, node.end_mark.index
-            if self._text[start] == "&" or spans.setdefault((start, end), new) != new:
-                raise self.fault(key, "this is shared by an alias, so cannot change. Write it out")
+            anchor = re.match(r"(&\S+\s+)?", self._text[start:end])
+            spans[start + (anchor.end() if anchor else 0), end] = new
         text = self._text
         for (start, end), new in sorted(spans.items(), reverse=True):
             text = text[:start] + new + text[end:]

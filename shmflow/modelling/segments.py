@@ -51,7 +51,7 @@ class Segment:
         self.stiffnesses, self.masses = self._matrices("stiffness"), self._matrices("mass")
         self.per_node = self._freedoms_per_node()
         self._check_free()
-        self.start, self.length = self.points[:, 0].min(), np.ptp(self.points[:, 0])
+        self.start, self.length = float(self.points[:, 0].min()), float(np.ptp(self.points[:, 0]))
         sections, anchors = self._sections(), self._anchors()
         self.section_count, self.box_count = len(sections), len(self.spec.boxes)
         if self.box_count:
@@ -203,7 +203,7 @@ class Segment:
         rows = [self._file.named(key, name, self._index, "node") for name in self.spec.anchors]
         return [(self.points[row], np.array([row])) for row in rows]
 
-    def _read_stresses(self) -> dict[str, tuple[str, FloatArray]]:
+    def _read_stresses(self) -> Mapping[str, tuple[str, FloatArray]]:
         """By point: its part, and its stress for a unit of each freedom (eq. 7.10)."""
         if not self.spec.stresses:
             return {}
@@ -217,10 +217,10 @@ class Segment:
         known = FREEDOMS[: self.per_node]
         table.require(np.isin(freedoms, known), "freedom", f"must be one of {', '.join(known)}")
         size = self.per_node * len(self.points)
-        found = {
-            point: (part, np.zeros(size))
-            for point, part in dict(zip(points, parts, strict=True)).items()
-        }
+        part_of = dict(zip(points, parts, strict=True))
+        same = np.array([part_of[point] == part for point, part in zip(points, parts, strict=True)])
+        table.require(same, "part", "differs from this point's other rows. Give it one part")
+        found = {point: (part, np.zeros(size)) for point, part in part_of.items()}
         for row, value in enumerate(table.numbers("stress")):
             freedom = self.per_node * self._index[nodes[row]] + known.index(freedoms[row])
             found[points[row]][1][freedom] += value

@@ -1,7 +1,7 @@
 """Sparse structural matrices: constraints, static solutions and the lowest modes."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
@@ -18,7 +18,7 @@ __all__ = [
     "scattered",
 ]
 
-Sparse = sparse.csr_array
+Sparse: TypeAlias = sparse.csr_array
 
 # Of a matrix scaled to a unit diagonal. Rounding gives a mechanism about 1e-16, and a
 # cantilever of a thousand elements has 5e-13.

@@ -197,3 +197,9 @@ def test_a_fine_mesh_is_no_mechanism_but_a_loose_member_beside_it_is(tmp_path):
 def test_a_missing_file_is_called_a_model_file(tmp_path):
     with pytest.raises(ShmflowError, match="cannot read the model file"):
         load_model(tmp_path / "none.yaml")
+
+
+def test_parameters_that_share_a_value_could_not_be_saved_and_are_refused(tmp_path):
+    shared = {"stiffness": "deck", "value": 1}
+    with pytest.raises(ShmflowError, match="shared by an alias"):
+        load(tmp_path, beam(parameters={"one": shared, "two": shared}))
