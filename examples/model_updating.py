@@ -37,7 +37,8 @@ from shmflow.structure.crossings import Crossing, Vehicle, extract_lines
 from shmflow.structure.naming import name_modes
 from shmflow.structure.updating import Range, Update
 
-SEEDS = (0, 1, 2)
+# Frequencies miss the common scale of stiffness and mass, which any one seed may get right by luck.
+SEEDS = range(6)
 WAYS = ("combined", "frequencies_only")
 PERTURBATION, BOUND = 0.15, 0.2
 MEASURED_MODES, PREDICTED_MODES = 10, 20

@@ -121,8 +121,8 @@ def _assumptions(test: "LoadTest", plan: "Plan") -> list[str]:
     if plan.entry is None:
         place = "mid-path" if plan.peak_at is None else f"x = {plan.peak_at:g} m"
         notes.append(f"Assumed: the line of {test.reference} peaks at {place}.")
-    for place, run in enumerate(test.runs):
-        source = f", both matched to the first run on {test.reference}" if place else ""
+    for number, run in enumerate(test.runs):
+        source = f", both matched to the first run on {test.reference}" if number else ""
         entry, speed = run.crossing.entry, run.crossing.speed
         notes.append(f"{run.path.name}: enters at {entry:.2f} s, at {speed:.3f} m/s{source}.")
     return notes

@@ -198,12 +198,12 @@ def _say_update(answer: Mapping[str, Any]) -> None:
         say_table(["mode", "measured (Hz)", "before", "after", "error before", "after"], rows)
     if rows := [
         [
-            *(name, _percent(one["peak_before"]), _percent(one["peak_after"])),
+            *(name, _percent(one["amplitude_before"]), _percent(one["amplitude_after"])),
             *(one["agreement_before"], one["agreement_after"]),
         ]
         for name, one in answer["lines"].items()
     ]:
-        say_table(["line", "peak's error before", "after", "agreement before", "after"], rows)
+        say_table(["line", "amplitude error before", "after", "agreement before", "after"], rows)
 
 
 def _percent(ratio: float) -> str:

@@ -62,7 +62,9 @@ def _copy_bridge(path: Path, folder: Path) -> None:
     """With its comments. Its other tables are copied too, so that later edits leave it alone."""
     content = path.read_bytes()
     text = content.decode(choose_encoding(content))
-    top = {key.value: value for key, value in yaml.compose(text, yaml.SafeLoader).value}
+    root = yaml.compose(text, yaml.SafeLoader)
+    assert root is not None
+    top = {key.value: value for key, value in root.value}
     edits = {top["modes"]: "modes.csv", top["shapes"]: "shapes.csv"}
     for node in dict.fromkeys(_table_nodes(top.get("members"))):
         source = path.parent / node.value

@@ -15,10 +15,6 @@ from shmflow.arrays import FloatArray
 
 __all__ = ["MeasuredLine", "Misfit", "Objective"]
 
-# The amplitude is compared wherever the measured line is within this share of its peak. The
-# largest single value would be biased upward by noise, and blind to a wrong sign.
-_CREST = 0.9
-
 
 @dataclass(frozen=True)
 class MeasuredLine:
@@ -27,8 +23,13 @@ class MeasuredLine:
     values: FloatArray
 
     def amplitude_error(self, line: FloatArray) -> float:
-        crest = np.abs(self.values) >= _CREST * np.abs(self.values).max()
-        return float(1 - line[crest] @ self.values[crest] / np.sum(self.values[crest] ** 2))
+        """From the whole lines' sizes, which for like shapes are as their peaks.
+
+        The peaks themselves would not do: removing the axle pattern rounds off a strain's cusp by
+        a few percent, and a ratio of largest values is blind to a wrong sign.
+        """
+        ratio = np.linalg.norm(line) / np.linalg.norm(self.values)
+        return float(1 - np.copysign(ratio, line @ self.values))
 
     def shape_error(self, line: FloatArray) -> FloatArray:
         """A vector whose squared length is one minus the assurance criterion."""

@@ -156,9 +156,10 @@ class _Search:
         return self.accuracy * float(np.sqrt(self.objective.total_weight / self.objective.count))
 
     def residuals(self, point: FloatArray, model: Outputs) -> FloatArray:
-        # Moving to a bound costs as much as one measurement's error. So what the data leave
-        # open stays near its start, where noise alone would otherwise drive it to a bound.
-        return np.append(self.objective.residuals(model(point)) / self.noise, point - self.start)
+        # A pull towards the start, as weak as an even chance over the range implies. Without it,
+        # noise alone would drive what the data leave open to a bound.
+        pull = np.sqrt(3) * (point - self.start)
+        return np.append(self.objective.residuals(model(point)) / self.noise, pull)
 
     def minima(self, surface: Surface, starts: list[FloatArray]) -> list[optimize.OptimizeResult]:
         found = [

@@ -38,8 +38,8 @@ def describe_update(
         },
         "lines": {
             name: {
-                "peak_before": 1 - before.amplitude[name],
-                "peak_after": 1 - after.amplitude[name],
+                "amplitude_before": 1 - before.amplitude[name],
+                "amplitude_after": 1 - after.amplitude[name],
                 "agreement_before": 1 - before.shape[name],
                 "agreement_after": 1 - after.shape[name],
             }

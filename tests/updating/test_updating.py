@@ -31,7 +31,7 @@ def updated(truth, with_line=True, ranges=RANGES, **more):
 
 
 def test_the_objective_is_the_thesis_formula():
-    measured, model = np.array([1.0, 4.0, 2.0]), np.array([1.5, 3.6, 1.0])
+    measured, model = np.array([0.0, 4.0, 3.0]), 0.9 * np.array([3.0, 4.0, 0.0])
     lines = {"d": MeasuredLine("displacement", measured), "s": MeasuredLine("strain", -measured)}
     objective = Objective({"V1": 0.2}, lines, (0.2, 0.7, 0.1))
     shape = 1 - (model @ measured) ** 2 / (model @ model * (measured @ measured))
