@@ -142,7 +142,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def read_document(path: Path) -> tuple[Document, BridgeSpec]:
-    root, content = _parse(path)
+    root, content = parse_yaml(path)
     if root is None or not isinstance(content, dict):
         raise BridgeFileError(
             f"{path} is not a bridge file: it holds no keys. `shmflow init` writes one."
@@ -151,19 +151,19 @@ def read_document(path: Path) -> tuple[Document, BridgeSpec]:
     try:
         return document, BridgeSpec.model_validate(content)
     except ValidationError as error:
-        faults = [_describe(document, content, one) for one in error.errors()]
+        faults = [describe_error(document, content, one) for one in error.errors()]
         if len(faults) > _MOST_FAULTS_SHOWN:
             faults[_MOST_FAULTS_SHOWN:] = [f"... and {len(faults) - _MOST_FAULTS_SHOWN} more."]
         raise BridgeFileError("\n".join(faults)) from None
 
 
-def _parse(path: Path) -> tuple[yaml.Node | None, Any]:
+def parse_yaml(path: Path, kind: str = "bridge file") -> tuple[yaml.Node | None, Any]:
     try:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE + 1)
         if len(content) > LARGEST_FILE:
             raise BridgeFileError(
-                f"{path} is over {LARGEST_FILE // 10**6} MB, too large for a bridge file. "
+                f"{path} is over {LARGEST_FILE // 10**6} MB, too large for a {kind}. "
                 "Give the path of its YAML file."
             )
         loader = _Loader(content)
@@ -174,7 +174,7 @@ def _parse(path: Path) -> tuple[yaml.Node | None, Any]:
         return root, loader.construct_document(root)
     except OSError as error:
         raise BridgeFileError(
-            f"cannot read the bridge file {path}: {error.strerror}. Give the path of its YAML file."
+            f"cannot read the {kind} {path}: {error.strerror}. Give the path of its YAML file."
         ) from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
@@ -214,7 +214,7 @@ def _refuse_repeated_keys(path: Path, node: yaml.Node, visited: set[int]) -> Non
         _refuse_repeated_keys(path, child, visited)
 
 
-def _describe(document: Document, content: Any, error: ErrorDetails) -> str:
+def describe_error(document: Document, content: Any, error: ErrorDetails) -> str:
     key = _written_key(content, error["loc"])
     if error["type"] == "extra_forbidden":
         return document.describe(key, f"unknown key. {_remedy_for_unknown(str(key[-1]))}")

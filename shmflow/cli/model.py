@@ -54,6 +54,9 @@ def check(bridge_path: BridgePath) -> None:
     say(f"The file is valid: {counted(len(bridge.real_sensors), 'sensor')}{virtual}.")
     for doubt in doubts(bridge):
         note(f"warning: {doubt}")
+    path = bridge_path / "bridge.yaml" if bridge_path.is_dir() else bridge_path
+    if b"# REPLACE" in path.read_bytes():
+        note("warning: some values are still marked REPLACE. Give your own, and remove the marks.")
 
 
 def _say_members(bridge: "Bridge") -> None:

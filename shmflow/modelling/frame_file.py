@@ -10,7 +10,7 @@ from typing import TypeVar
 import yaml
 from pydantic import ValidationError
 
-from shmflow.bridge.document import Document, Key, _describe, _parse, suggestion
+from shmflow.bridge.document import Document, Key, describe_error, parse_yaml, suggestion
 from shmflow.errors import BridgeFileError, ShmflowError
 from shmflow.modelling.frame_schema import FrameSpec
 from shmflow.text.encoding import choose_encoding
@@ -101,16 +101,13 @@ class ModelFile:
 
 
 def read_model_file(path: Path) -> ModelFile:
-    try:
-        root, content = _parse(path)
-    except BridgeFileError as error:
-        raise BridgeFileError(str(error).replace(" bridge file", " model file")) from None
+    root, content = parse_yaml(path, "model file")
     if root is None or not isinstance(content, dict):
         raise BridgeFileError(f"{path} is not a model file: it holds no keys. See docs/frames.md.")
     document = Document(path, root)
     try:
         return ModelFile(document, FrameSpec.model_validate(content))
     except ValidationError as error:
-        faults = [_describe(document, content, one) for one in error.errors()]
+        faults = [describe_error(document, content, one) for one in error.errors()]
         message = "\n".join(faults[:_MOST_FAULTS_SHOWN]).replace("bridge-file.md", "frames.md")
         raise BridgeFileError(message) from None

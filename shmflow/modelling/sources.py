@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import ValidationError
 
 from shmflow.arrays import BoolArray, FloatArray
-from shmflow.bridge.document import Document, Key, _describe, _parse, suggestion
+from shmflow.bridge.document import Document, Key, describe_error, parse_yaml, suggestion
 from shmflow.bridge.spec import Spec
-from shmflow.errors import BridgeFileError, ShmflowError
+from shmflow.errors import ShmflowError
 from shmflow.modelling.frame import load_model
 from shmflow.modelling.imported import Findings
 from shmflow.modelling.matrices import looks_like_matrix
@@ -94,10 +94,7 @@ def _read(path: Path, count: int | None) -> Findings:
 
 
 def _document(path: Path) -> tuple[Document, dict[str, Any]]:
-    try:
-        root, content = _parse(path)
-    except BridgeFileError as error:
-        raise ShmflowError(str(error).replace(" bridge file", " source file")) from None
+    root, content = parse_yaml(path, "source file")
     if root is None or not isinstance(content, dict):
         raise ShmflowError(
             f"{path} is neither a Universal File nor a source in YAML. {_EXAMPLES} source."
@@ -117,7 +114,7 @@ def _valid(spec: type[_Source], document: Document, content: dict[str, Any]) -> 
     try:
         return spec.model_validate(content)
     except ValidationError as error:
-        faults = [_describe(document, content, one) for one in error.errors()]
+        faults = [describe_error(document, content, one) for one in error.errors()]
         raise ShmflowError("\n".join(faults[:_MOST_FAULTS_SHOWN])) from None
 
 
