@@ -20,8 +20,9 @@ FEWEST_SAMPLES = 256
 
 _FIRST_LINE, _FEWEST_LINES = 2, 24
 _END_TERMS = 3
-# A cubic costs half as much error again as a line, so it is used only where a line fails.
-_CUBIC_LEVEL = 0.01
+# A cubic costs half as much error again as a line, so a degree is used only where the last fails.
+# The higher ones follow a delay, whose phase may turn by a whole circle across a wide band.
+_DEGREES, _DEGREE_LEVEL = (1, 3, 5, 7, 11), 0.01
 # Beyond this squared coherence, u and w are one gust and their effects cannot be told apart.
 _MOST_COHERENCE = 0.999
 # A band this far below the strongest holds only rounding errors.
@@ -88,11 +89,14 @@ def _bands(lines: int, per_decade: int) -> list[slice]:
 
 def _fit(wind: ComplexArray, force: ComplexArray) -> tuple[ComplexArray, FloatArray, float]:
     """Hu and Hw at the band's middle, their errors, and the multiple coherence."""
-    line, cubic = (_polynomial_fit(wind, force, degree) for degree in (1, 3))
-    extra = line.freedom - cubic.freedom
-    critical = special.fdtri(2 * extra, 2 * cubic.freedom, 1 - _CUBIC_LEVEL)
-    gained = (line.noise * line.freedom - cubic.noise * cubic.freedom) / extra
-    best = cubic if gained > critical * cubic.noise else line
+    best = _polynomial_fit(wind, force, _DEGREES[0])
+    for degree in _DEGREES[1:]:
+        if len(force) < 2 * (2 * (degree + 1) + _end_terms(degree)):
+            break
+        richer = _polynomial_fit(wind, force, degree)
+        if not richer.improves_on(best):
+            break
+        best = richer
     total = float(_power(force))
     return best.transfer, best.error, max(1 - best.noise / total, 0.0) if total else 0.0
 
@@ -105,11 +109,23 @@ class _Fit:
     """The spectrum of what is left."""
     freedom: int
 
+    def improves_on(self, simpler: "_Fit") -> bool:
+        """By an F test."""
+        extra = simpler.freedom - self.freedom
+        critical = special.fdtri(2 * extra, 2 * self.freedom, 1 - _DEGREE_LEVEL)
+        gained = (simpler.noise * simpler.freedom - self.noise * self.freedom) / extra
+        return bool(gained > critical * self.noise)
+
+
+def _end_terms(degree: int) -> int:
+    """What the ends leak turns across a band as fast as the transfer does."""
+    return max(_END_TERMS, degree)
+
 
 def _polynomial_fit(wind: ComplexArray, force: ComplexArray, degree: int) -> _Fit:
     across, size = np.linspace(-1, 1, len(force))[:, None], np.sqrt(_power(wind))
     terms = [wind / size * across**power for power in range(degree + 1)]
-    design = np.hstack([*terms, across ** np.arange(_END_TERMS)])
+    design = np.hstack([*terms, across ** np.arange(_end_terms(degree))])
     inverse = np.linalg.pinv(design)
     solution, freedom = inverse @ force, len(force) - design.shape[1]
     noise = float(np.sum(np.abs(force - design @ solution) ** 2)) / freedom

@@ -36,6 +36,8 @@ _FEWEST_BANDS, _FEWEST_FOR_CUBIC = 3, 6
 # A cubic follows no admittance more closely than this, so no band counts for more.
 _CUBIC_MISFIT = 0.05
 _MEAN_TOLERANCE, _MEAN_ANGLE, _LOW_COHERENCE = 0.3, 1.0, 0.7
+# Halfway between two values so many degrees apart, a straight line is 13 % short.
+_MOST_TURN = 60.0
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,7 @@ def identify_admittances(
         if {f"{force}_u", f"{force}_w"} & found.keys():
             equivalent[force] = _equivalent(bands, row, gains, known, reduced)
     coherence = dict(zip(test.forces, bands.coherence.T, strict=True))
-    doubts = (*_record_doubts(test, terms), *_result_doubts(found, coherence))
+    doubts = (*_record_doubts(test, terms), *_result_doubts(found, coherence), *_turn_doubts(found))
     return Identification(test, bands, reduced, found, refused, equivalent, coherence, doubts)
 
 
@@ -216,3 +218,18 @@ def _result_doubts(found: Mapping[str, Estimate], coherence: Mapping[str, FloatA
                 "The admittances leave out the rest, so they may understate the load."
             )
     return doubts
+
+
+def _turn_doubts(found: Mapping[str, Estimate]) -> list[str]:
+    places = []
+    for name, estimate in found.items():
+        values = estimate.values[estimate.resolved]
+        fast = np.abs(np.angle(values[1:] / values[:-1], deg=True)) > _MOST_TURN
+        if fast.any():
+            reduced = estimate.reduced_frequency[estimate.resolved][fast.argmax()]
+            places.append(f"{name} above fB/U = {reduced:.2g}")
+    doubt = (
+        f"the phase turns by over {_MOST_TURN:g}° from band to band for {', '.join(places)}. "
+        "To interpolate there, use more bands, or give the probe's distance if that is the lag."
+    )
+    return [doubt] if places else []

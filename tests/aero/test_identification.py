@@ -79,6 +79,19 @@ def misses(found, name):
     return np.abs(found.admittances[name].values / planted(name, found.reduced_frequency) - 1)
 
 
+def test_a_delay_is_followed_across_wide_bands_and_its_turning_is_told():
+    def delayed(name, reduced):
+        return np.exp(-6j * np.pi * reduced) if name == "lift_w" else planted(name, reduced)
+
+    # Without noise, any miss is the method's own.
+    found = identify(records(delayed))
+    for name, estimate in found.admittances.items():
+        miss = np.abs(estimate.values / delayed(name, found.reduced_frequency) - 1)
+        assert miss.max() < 0.01, name
+    (warning,) = found.warnings
+    assert "for lift_w above fB/U" in warning and "drag" not in warning
+
+
 def test_all_six_are_recovered_where_the_conventional_estimate_is_wrong():
     found = identify(records(count=2**16, noise=0.002))
     assert found.bands.uw_coherence.max() > 0.6 and not found.warnings
