@@ -68,8 +68,9 @@ def pressures(
     if example:
         if taps or record:
             raise ShmflowError("--example writes a test, and analyses none. Give it alone.")
+        command = files.write_example(example)
         note("Wrote a simulated test, with one blocked tap. Analyse it with:")
-        say(files.write_example(example))
+        say(command)
         return
     if not (taps and record and width and depth):
         raise ShmflowError(

@@ -133,3 +133,10 @@ def test_a_bad_option_is_refused_with_a_remedy(pressures, options, words):
     outcome = pressures(*options.split())
     assert outcome.status == 1
     assert words in outcome.err
+
+
+def test_an_example_that_cannot_be_written_is_not_announced(tmp_path):
+    (tmp_path / "file").touch()
+    outcome = shmflow("pressures", "--example", tmp_path / "file")
+    assert outcome.status == 1 and outcome.err.startswith("error: ")
+    assert outcome.err.count("\n") == 1
