@@ -6,11 +6,10 @@ A benchmark is a module in ``BENCHMARKS``. The first line of its docstring is it
 
 import argparse
 import json
-from importlib import import_module
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
-from threadpoolctl import threadpool_limits
-
-from benchmarks.measure import Figures
+from benchmarks.measure import Figures, run_one
 
 BENCHMARKS = (
     "predict",
@@ -26,16 +25,10 @@ BENCHMARKS = (
 )
 
 
-def run_one(name: str) -> Figures:
-    module = import_module(f"benchmarks.{name}")
-    print(module.__doc__.splitlines()[0], flush=True)
-    # The limit reaches only libraries that are loaded already, so it comes after the import.
-    with threadpool_limits(1):
-        figures = {key: float(f"{value:.4g}") for key, value in module.run().items()}
-    for key, value in figures.items():
-        print(f"  {key:<42}{value:>10g}")
-    print(flush=True)
-    return figures
+def run_apart(name: str) -> Figures:
+    """In a new process, since a child's peak memory would start from an earlier benchmark's."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(run_one, name).result()
 
 
 def main() -> None:
@@ -46,7 +39,7 @@ def main() -> None:
         parser.error(f"no benchmark {', '.join(sorted(unknown))}. Use: {', '.join(BENCHMARKS)}.")
     figures: Figures = {}
     for name in names:
-        figures |= run_one(name)
+        figures |= run_apart(name)
     print(json.dumps(figures))
 
 

@@ -3,6 +3,9 @@
 import time
 import tracemalloc
 from collections.abc import Callable
+from importlib import import_module
+
+from threadpoolctl import threadpool_limits
 
 Figures = dict[str, float]
 
@@ -21,3 +24,15 @@ def peak_megabytes(job: Callable[..., object], *arguments: object) -> float:
         return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()
+
+
+def run_one(name: str) -> Figures:
+    module = import_module(f"benchmarks.{name}")
+    print(module.__doc__.splitlines()[0], flush=True)
+    # The limit reaches only libraries that are loaded already, so it comes after the import.
+    with threadpool_limits(1):
+        figures = {key: float(f"{value:.4g}") for key, value in module.run().items()}
+    for key, value in figures.items():
+        print(f"  {key:<42}{value:>10g}")
+    print(flush=True)
+    return figures

@@ -21,7 +21,7 @@ from shmflow.signals import Block
 from shmflow.store import Store, open_store
 from shmflow.tables import WINDOW_TABLES, WindowResult
 
-_HOUR, _HISTORY, _ROUNDS = 6, 72, 5
+_HOUR, _HISTORY, _ROUNDS, _WIDE_ROUNDS = 6, 72, 9, 3
 
 
 @dataclass
@@ -61,32 +61,34 @@ def run() -> Figures:
     with tempfile.TemporaryDirectory() as name, ExitStack() as stack:
         folder = Path(name)
         os.environ["SHMFLOW_HOME"] = str(folder / "home")
-        cases = [
-            _case(stack, folder / f"case-{number}", *size)
-            for number, size in enumerate([(100, _HISTORY), (100, 10 * _HISTORY), (1000, 0)])
-        ]
+        usual = _case(stack, folder / "usual", 100, _HISTORY, 2 + _ROUNDS + _WIDE_ROUNDS)
+        older = _case(stack, folder / "older", 100, 10 * _HISTORY, 1 + _ROUNDS)
         wawi = stack.enter_context(running_wawi())
         # They take turns, so that a busy spell on the machine slows all.
         rounds = [
-            [wawi.solve(speed)["seconds"], *(case.add(1) for case in cases)]
+            (wawi.solve(speed)["seconds"], usual.add(1), older.add(1))
             for speed in deck.wind_speeds(1 + _ROUNDS)
         ]
-        modes = cases[0].store.read_table(cases[0].bridge.name, "modes", START + _HOUR * WINDOW)
-    theirs, ours, older, wider = np.median(rounds[1:], axis=0)
+        # Apart from those, since its gigabytes of memory and writing slow whatever comes next.
+        wider = _case(stack, folder / "wider", 1000, 0, 1 + _WIDE_ROUNDS)
+        pairs = [(wider.add(1), usual.add(1)) for _ in range(1 + _WIDE_ROUNDS)]
+        modes = usual.store.read_table(usual.bridge.name, "modes", START + _HOUR * WINDOW)
+    theirs, ours, with_history = np.median(rounds[1:], axis=0)
+    wide, narrow = np.median(pairs[1:], axis=0)
     return {
         "window_wawi_seconds": theirs,
         "window_seconds": ours,
         "window_speedup": theirs / ours,
-        "window_ratio_10x_history": older / ours,
-        "window_ratio_10x_channels": wider / ours,
+        "window_ratio_10x_history": with_history / ours,
+        "window_ratio_10x_channels": wide / narrow,
         "window_modes_identified": modes["damping"].notna().mean(),
     }
 
 
-def _case(stack: ExitStack, folder: Path, channels: int, history: int) -> _Live:
+def _case(stack: ExitStack, folder: Path, channels: int, history: int, rounds: int) -> _Live:
     bridge = monitored_bridge(folder, channels)
     store = stack.enter_context(open_store(folder / "store", create=True))
-    live = _Live(store, bridge, records(folder, _HOUR + 1 + _ROUNDS))
+    live = _Live(store, bridge, records(folder, _HOUR + rounds))
     live.add(_HOUR)
     live.backdate(history)
     return live

@@ -57,6 +57,8 @@ def mode_bands(
 def _measured(motion: MeasuredMotion, edges: FloatArray) -> FloatArray:
     if motion.lines is None:
         return np.full(len(edges), np.nan)
-    frequency = motion.lines.frequency
-    variance = ((frequency >= edges[:, :1]) & (frequency < edges[:, 1:])) @ motion.lines.variance
+    near = motion.lines.frequency < edges.max(initial=0.0)
+    frequency = motion.lines.frequency[near]
+    inside = (frequency >= edges[:, :1]) & (frequency < edges[:, 1:])
+    variance = inside @ motion.lines.variance[near]
     return np.where(edges[:, 1] <= motion.band[1], variance, np.nan)

@@ -52,8 +52,8 @@ def inspect(
     if len(present) > 2 * _NEIGHBOURS and find_spikes:
         kept = values if len(present) == len(values) else values[present]
         steps = np.abs(np.diff(kept))
-        # Most records have no step that comes near to being a spike or a jump.
-        if steps.max() >= _STEPS_OUT / 2 * _overall_step(steps):
+        # In most records even the largest step is not far beyond the upper quartile.
+        if np.count_nonzero(steps * (_STEPS_OUT / 2) > steps.max()) < len(steps) / 4 + 1:
             spikes = _spikes(kept, trace.rate)
             good = np.delete(present, spikes)
             values[present[spikes]] = np.interp(present[spikes], good, values[good])
