@@ -31,7 +31,7 @@ class Stretches:
 def without_faults(recording: Recording) -> Trace:
     """With a hole at each jump, and without the end of a stretch that leaps from the rest of it.
 
-    Quality control needs neighbours on both sides, so it passes a spike or a jump at an end.
+    Quality control passes a small spike there, or a jump, which it cannot see beside a hole.
     """
     trace = recording.traces[0]
     values = trace.values.copy()

@@ -56,9 +56,12 @@ def inspect(
         if np.count_nonzero(steps * (_STEPS_OUT / 2) > steps.max()) < len(steps) / 4 + 1:
             spikes = _spikes(kept, trace.rate)
             good = np.delete(present, spikes)
-            values[present[spikes]] = np.interp(present[spikes], good, values[good])
+            # At an end there is no line to put in a spike's place, so it becomes missing.
+            values[present[spikes]] = np.interp(present[spikes], good, values[good], np.nan, np.nan)
+            present = np.flatnonzero(np.isfinite(values))
             kept = values[present]
-            jumps = _jumps(kept, present) if find_jumps else jumps
+            jumps, stubs = _apart_from_ends(_jumps(kept, present) if find_jumps else jumps, present)
+            values[stubs], spikes = np.nan, np.append(spikes, stubs)
         clipped = _clipped(kept)
     found = {
         "range": wild.any(),
@@ -136,6 +139,14 @@ def _jumps(values: FloatArray, index: IntArray) -> IntArray:
     before = np.median(values[np.maximum(places[:, None] - near, 0)], axis=1)
     after = np.median(values[np.minimum(places[:, None] + 1 + near, len(values) - 1)], axis=1)
     return index[places[np.abs(after - before) > steps[places] / 2] + 1]
+
+
+def _apart_from_ends(jumps: IntArray, present: IntArray) -> tuple[IntArray, IntArray]:
+    """The true jumps, and the samples beyond those so near an end that they may be spikes."""
+    early, late = jumps <= present[_LONGEST_SPIKE], jumps >= present[-_LONGEST_SPIKE]
+    before = present < jumps[early].max(initial=0)
+    after = present >= jumps[late].min(initial=present[-1] + 1)
+    return jumps[~early & ~late], present[before | after]
 
 
 def _clipped(values: FloatArray) -> bool:

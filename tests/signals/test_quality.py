@@ -116,4 +116,5 @@ def test_a_spike_at_an_end_of_the_record_is_found(place):
     values[place] += 20
     found = inspect(Trace(values, 10.0), (-100, 100))
     assert found.flags == ("spikes",)
-    assert np.abs(found.trace.values).max() < 1.1
+    assert np.nanmax(np.abs(found.trace.values)) < 1.1
+    assert np.isnan(found.trace.values[place]) == (place in (0, -1))
