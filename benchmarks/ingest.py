@@ -1,15 +1,13 @@
 """Ingesting a text record: speed, and peak memory for a file ten times as large."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Figures
+from benchmarks.measure import Figures, run_command
 from shmflow.bridge import load_bridge
 from shmflow.examples import write_example
 
@@ -50,17 +48,7 @@ def _write(folder: Path) -> None:
 def _ingest(folder: Path, hours: int) -> tuple[float, float]:
     """Seconds and peak resident megabytes of the whole command."""
     arguments = ["ingest", "bridge.yaml", f"{hours}.csv", "--store", f"store-{hours}"]
-    began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "shmflow", *arguments],
-        cwd=folder,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"ingesting failed with wait status {status}")
-    return time.perf_counter() - began, usage.ru_maxrss / 1e3
+    return run_command(folder, arguments)
 
 
 if __name__ == "__main__":

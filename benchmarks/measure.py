@@ -1,9 +1,13 @@
 """Time and memory, taken the same way by every benchmark."""
 
+import os
+import subprocess
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from importlib import import_module
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
@@ -24,6 +28,21 @@ def peak_megabytes(job: Callable[..., object], *arguments: object) -> float:
         return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()
+
+
+def run_command(folder: Path, arguments: list[str]) -> tuple[float, float]:
+    """Seconds and peak resident megabytes of one whole shmflow command."""
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "shmflow", *arguments],
+        cwd=folder,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"{arguments[0]} failed with wait status {status}")
+    return time.perf_counter() - began, usage.ru_maxrss / 1e3
 
 
 def run_one(name: str) -> Figures:

@@ -1,14 +1,12 @@
 """Reprocessing a 72-hour event: two workers against one, and memory against a 6-hour event."""
 
-import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from benchmarks.measure import Figures
+from benchmarks.measure import Figures, run_command
 from shmflow.bridge import load_bridge
 from shmflow.clock import SECOND, format_time, parse_time
 from shmflow.examples import write_example
@@ -59,17 +57,7 @@ def _reprocess(folder: Path, hours: int, workers: int) -> tuple[float, float]:
     shutil.copytree(folder / f"samples-{hours}", folder / "store")
     period = ["--from", format_time(_START), "--to", format_time(_START + hours * _HOUR)]
     options = ["--store", "store", "--workers", str(workers), *period]
-    began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "shmflow", "reprocess", "bridge.yaml", *options],
-        cwd=folder,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"reprocessing failed with wait status {status}")
-    return time.perf_counter() - began, usage.ru_maxrss / 1e3
+    return run_command(folder, ["reprocess", "bridge.yaml", *options])
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import numpy as np
 from shmflow.bridge import Bridge
 from shmflow.bridge.fatigue_schema import Detail
 from shmflow.clock import WINDOW_SECONDS
+from shmflow.monitor.motion import MEDIAN_OF_A_SQUARE, TRUSTED_SHARE_OF_RATE, shortest_stretch
 from shmflow.monitor.observation import WindowObservation
 from shmflow.monitor.stretches import band_passed, join_stretches, low_passed, without_faults
 from shmflow.signals import Band, Trace
@@ -17,12 +18,9 @@ from shmflow.stress.cycles import Cycles, close_cycles, count_cycles, half_cycle
 from shmflow.stress.dirlik import dirlik_damage_rate
 from shmflow.tables import Row
 
-_TRUSTED_SHARE_OF_RATE = 0.45
-# A stretch must hold this many cycles of the band's lowest frequency to be filtered.
-_FEWEST_CYCLES = 2.0
 # White noise has ranges of up to eight times its RMS, and adds several to each real one.
 _MOST_NOISE_OF_CUT_OFF = 0.1
-_NOISE_SHARE_OF_LINES, _FEWEST_NOISE_LINES, _MEDIAN_OF_A_SQUARE = 0.2, 60, 0.455
+_NOISE_SHARE_OF_LINES, _FEWEST_NOISE_LINES = 0.2, 60
 
 
 def fatigue_tables(bridge: Bridge, window: WindowObservation) -> dict[str, list[Row]]:
@@ -38,7 +36,7 @@ def _detail_rows(bridge: Bridge, window: WindowObservation, detail: Detail) -> d
     recording, (lowest, highest) = window.recordings[detail.sensor], bridge.band
     highest = min(highest, detail.highest_frequency or np.inf)
     if recording.traces:
-        highest = min(highest, _TRUSTED_SHARE_OF_RATE * recording.traces[0].rate)
+        highest = min(highest, TRUSTED_SHARE_OF_RATE * recording.traces[0].rate)
     row: Row = {
         "sensor": detail.sensor,
         "basis": detail.basis,
@@ -82,7 +80,7 @@ def _counted(detail: Detail, trace: Trace, jumps: tuple[int, ...]) -> dict[str, 
 
 def _in_band(detail: Detail, trace: Trace, band: Band) -> Row:
     """What the prediction can be held against: the same band, and so no drift or axle."""
-    runs = trace.stretches(min(_FEWEST_CYCLES / band[0], WINDOW_SECONDS / 2))
+    runs = trace.stretches(shortest_stretch(band))
     if not runs or band[0] >= band[1]:
         return {}
     cycles = (count_cycles(detail.to_stress * band_passed(trace, run, band)) for run in runs)
@@ -112,7 +110,7 @@ def _noise(detail: Detail, trace: Trace) -> float:
     if len(top) < _FEWEST_NOISE_LINES:
         return np.nan
     passed = min(2 * (detail.highest_frequency or np.inf) / trace.rate, 1.0)
-    return detail.to_stress * float(np.sqrt(passed * np.median(top**2) / _MEDIAN_OF_A_SQUARE))
+    return detail.to_stress * float(np.sqrt(passed * np.median(top**2) / MEDIAN_OF_A_SQUARE))
 
 
 def _doubt(window: WindowObservation, detail: Detail, noise: float) -> str:

@@ -11,7 +11,7 @@ from shmflow.monitor.recording import LEAST_AVAILABILITY, Recording
 from shmflow.signals import Band, Lines, Trace, resample, spectral_lines
 
 # A sensor is trusted up to this share of its sample rate, whatever the bridge's band.
-_TRUSTED_SHARE_OF_RATE = 0.45
+TRUSTED_SHARE_OF_RATE = 0.45
 # A stretch must hold this many cycles of the band's lowest frequency.
 _FEWEST_CYCLES = 2.0
 _SLOW_SAMPLES_PER_CYCLE = 4
@@ -19,7 +19,7 @@ _SLOW_MARGIN = 1.25
 # Noise is read between these multiples of the band's top.
 _NOISE_BAND = (1.5, 4.0)
 _FEWEST_NOISE_LINES = 60
-_MEDIAN_OF_A_SQUARE = 0.455
+MEDIAN_OF_A_SQUARE = 0.455
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,11 @@ def slow_times(band: Band) -> FloatArray:
     return np.arange(count) * (WINDOW_SECONDS / count)
 
 
+def shortest_stretch(band: Band) -> float:
+    """The seconds that an unbroken stretch must last to be filtered to this band."""
+    return min(_FEWEST_CYCLES / band[0], WINDOW_SECONDS / 2)
+
+
 def measure_motion(sensor: MotionSensor, recording: Recording, band: Band) -> MeasuredMotion:
     times = slow_times(band)
     motion = MeasuredMotion(band, np.full(len(times), np.nan))
@@ -65,10 +70,10 @@ def measure_motion(sensor: MotionSensor, recording: Recording, band: Band) -> Me
         return motion
     motion = _with_peaks(motion, sensor, recording)
     trace = _cut_at_jumps(recording)
-    trusted = _TRUSTED_SHARE_OF_RATE * trace.rate
+    trusted = TRUSTED_SHARE_OF_RATE * trace.rate
     if not recording.sound or trusted <= band[0]:
         return motion
-    shortest = min(_FEWEST_CYCLES / band[0], WINDOW_SECONDS / 2)
+    shortest = shortest_stretch(band)
     slow = resample(trace, times, _SLOW_MARGIN * band[1], shortest)
     motion = replace(motion, slow=slow, slow_limit=min(_SLOW_MARGIN * band[1], trusted))
     lines = spectral_lines(trace, min(_NOISE_BAND[1] * band[1], trusted), shortest)
@@ -107,4 +112,4 @@ def _noise_density(lines: Lines, band: Band) -> float:
     if len(above) < _FEWEST_NOISE_LINES:
         return 0.0
     median = np.partition(above, len(above) // 2)[len(above) // 2]
-    return float(median / _MEDIAN_OF_A_SQUARE * 2 * lines.duration)
+    return float(median / MEDIAN_OF_A_SQUARE * 2 * lines.duration)

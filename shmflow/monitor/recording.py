@@ -9,7 +9,7 @@ from scipy import stats
 from shmflow.arrays import BoolArray, FloatArray, IntArray
 from shmflow.bridge import Anemometer, Bridge, MotionSensor, Sensor, Thermometer
 from shmflow.bridge.sensor_schema import Fix
-from shmflow.clock import SECOND, WINDOW, WINDOW_SECONDS
+from shmflow.clock import SECOND, WINDOW_SECONDS
 from shmflow.signals import Band, Series, Trace, bridge_dropouts
 from shmflow.signals.quality import Inspection, inspect
 from shmflow.signals.trace import Period
@@ -80,10 +80,6 @@ def record_sensor(
 
 def _thinned(*columns: FloatArray) -> list[FloatArray]:
     return [one[:: len(one) // _MOST_TEMPERATURES + 1] for one in columns]
-
-
-def record(sensor: Sensor, samples: Mapping[str, Series], start: int, band: Band) -> Recording:
-    return _record(sensor, samples, Period(start, start + WINDOW), band)
 
 
 def _record(sensor: Sensor, samples: Mapping[str, Series], period: Period, band: Band) -> Recording:

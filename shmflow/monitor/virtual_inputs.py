@@ -12,15 +12,19 @@ from scipy import fft
 from shmflow.arrays import BoolArray, FloatArray
 from shmflow.bridge import Bridge
 from shmflow.clock import WINDOW_SECONDS
-from shmflow.monitor.motion import MeasuredMotion, measure_motion, slow_times
+from shmflow.monitor.motion import (
+    TRUSTED_SHARE_OF_RATE,
+    MeasuredMotion,
+    measure_motion,
+    shortest_stretch,
+    slow_times,
+)
 from shmflow.monitor.recording import Recording, record_sensor
 from shmflow.signals import Series, Trace, resample, spectral_lines
 from shmflow.signals.trace import Period, runs
 from shmflow.stress.expansion import without_end_velocities
 from shmflow.stress.participation import participation_ratios
 
-_TRUSTED_SHARE_OF_RATE = 0.45
-_FEWEST_CYCLES = 2.0
 _SAME_CLOCK = 0.01
 _FAULTS = {
     "clipped": "is clipped",
@@ -63,7 +67,7 @@ class Inputs:
             return _FAULTS[flag]
         if name in self.out_of_line:
             return "is out of line with the other sensors"
-        if _TRUSTED_SHARE_OF_RATE * recording.rate < self.bridge.band[1]:
+        if TRUSTED_SHARE_OF_RATE * recording.rate < self.bridge.band[1]:
             return "is sampled too slowly for the band"
         return "" if self.present(name).any() else "has no unbroken stretch that is long enough"
 
@@ -89,7 +93,7 @@ class Inputs:
         """Those that the sensors share."""
         sensors, lowest = [self.bridge.motion_sensors[name] for name in names], self.bridge.band[0]
         slow = np.array([self.motions[one.name].slow - (one.zero or 0.0) for one in sensors])
-        shortest = min(_FEWEST_CYCLES / lowest, WINDOW_SECONDS / 2) * self.slow_rate
+        shortest = shortest_stretch(self.bridge.band) * self.slow_rate
         for run in runs(np.isfinite(slow.sum(axis=0))):
             if (count := run.stop - run.start) < shortest:
                 continue
@@ -115,7 +119,7 @@ class Inputs:
         clock = min(traces, key=lambda one: one.rate)
         values = [one.values for one in traces]
         if not all(_same_clock(one, clock) for one in traces):
-            highest = _TRUSTED_SHARE_OF_RATE * clock.rate
+            highest = TRUSTED_SHARE_OF_RATE * clock.rate
             values = [resample(one, clock.times, highest) for one in traces]
         zeros = [self.bridge.motion_sensors[name].zero or 0.0 for name in names]
         return [replace(clock, values=one - zero) for one, zero in zip(values, zeros, strict=True)]

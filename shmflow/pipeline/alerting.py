@@ -176,7 +176,12 @@ def _quiet_time(
 
 
 def _early_peaks(store: Store, bridge: Bridge) -> list[Row]:
-    return json.loads(store.read_documents(bridge.name, SERVICE).get(_PEAKS, "[]"))
+    return peaks_in(store.read_documents(bridge.name, SERVICE))
+
+
+def peaks_in(documents: Mapping[str, str]) -> list[Row]:
+    """The limits that the watch saw passed, from the service's documents."""
+    return json.loads(documents.get(_PEAKS, "[]"))
 
 
 def _with_early_peaks(

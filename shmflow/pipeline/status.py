@@ -1,6 +1,5 @@
 """One status for a bridge, with its reason. It is OK only when fresh results say so."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import pandas as pd
 from shmflow.bridge import Bridge
 from shmflow.clock import SECOND, WINDOW, format_time, window_start
 from shmflow.monitor.watch import EVERY_FEED
-from shmflow.pipeline.alerting import SERVICE, alert_rows
+from shmflow.pipeline.alerting import SERVICE, alert_rows, peaks_in
 from shmflow.signals import Series
 from shmflow.store import Store
 from shmflow.store.status import STATUS_MINUTES, Level, LimitUse, Status, StatusBoard
@@ -57,7 +56,7 @@ def current_status(
     wind, response, limits = (
         store.read_table(bridge.name, name, *period) for name in ("wind", "response", "limits")
     )
-    early = [row for row in json.loads(documents.get("peaks", "[]")) if row["start"] >= since]
+    early = [row for row in peaks_in(documents) if row["start"] >= since]
     uses = _limit_uses(bridge, [*alert_rows(limits), *early])
     alerts = alert_rows(store.read_table(bridge.name, "alerts", now))
     alerts = [one for one in alerts if one["end"] is None]
